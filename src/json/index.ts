@@ -1,0 +1,10 @@
+export * from "./value.js";
+export * from "./diagnostic.js";
+export * from "./suggest.js";
+export { decodeText } from "./decode.js";
+export { parseDocument, parseDocuments } from "./documents.js";
+export { DiagnosticError, formatDiagnostic, formatPath } from "./format.js";
+export { parseJson } from "./parse-json.js";
+export { locateIn, positionIn, subdocument } from "./position.js";
+export { printJson } from "./print-json.js";
+export { printYaml } from "./print-yaml.js";
