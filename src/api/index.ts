@@ -1,0 +1,35 @@
+export { API_GROUP, API_VERSION, KINDS } from "./kinds.js";
+export type {
+  CelgraftResource,
+  FragmentResource,
+  KindDefinition,
+  ReferenceDataResource,
+  TemplateResource,
+} from "./kinds.js";
+export { OPERATIONS, type LabelSelector, type MatchResources, type ResourceRule } from "./match.js";
+export type { Condition, ObjectMeta, ResourceStatus } from "./meta.js";
+export { isCelgraftDocument, readResource } from "./read-resource.js";
+export { readAdmissionReview } from "./review.js";
+export type {
+  AdmissionRequest,
+  AdmissionResponse,
+  AdmissionReview,
+  GroupVersionKind,
+  GroupVersionResource,
+  Operation,
+  UserInfo,
+} from "./review.js";
+export type {
+  AuditAnnotation,
+  FragmentSpec,
+  Generation,
+  MatchCondition,
+  Mutation,
+  ParamKind,
+  ParamRef,
+  ReferenceDataSpec,
+  TemplateSpec,
+  Validation,
+  ValidationAction,
+  Variable,
+} from "./specs.js";
