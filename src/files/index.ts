@@ -1,0 +1,2 @@
+export { readDocuments, readText } from "./read.js";
+export { watchPaths } from "./watch.js";
