@@ -20,6 +20,7 @@ function typeOf(value: Json): SchemaType | "null" {
   return typeof value as "string" | "number" | "boolean";
 }
 
+/** Why the value is not of the type that the schema asks for. Its contents are not looked at. */
 export function typeProblem(schema: Schema, value: Json): string | undefined {
   const found = typeOf(value);
   if (schema.quantity) {
