@@ -1,0 +1,148 @@
+import type { Callable } from "../checker/declarations.js";
+import { noOverloadMessage } from "../checker/messages.js";
+import type { Type } from "../checker/types.js";
+import type { BySize, Overload } from "../library/declare.js";
+import { adopt, typeNameOf } from "../values/adopt.js";
+import { Failure } from "../values/failure.js";
+import { CelObject, isList, Kind, kindOf, type List, type Meter, type Value } from "../values/value.js";
+import type { Evaluation } from "./evaluation.js";
+import type { Step } from "./planner.js";
+
+/** See `cheapIfAmbiguous`. */
+const AMBIGUOUS_DISCOUNT = 8;
+
+const MASKS: Record<Type["kind"], number> = {
+  dyn: Kind.Any,
+  parameter: Kind.Any,
+  error: Kind.Any,
+  null: Kind.Null,
+  bool: Kind.Bool,
+  int: Kind.Int,
+  uint: Kind.Uint,
+  double: Kind.Double,
+  string: Kind.String,
+  bytes: Kind.Bytes,
+  timestamp: Kind.Timestamp,
+  duration: Kind.Duration,
+  list: Kind.List,
+  map: Kind.Map,
+  type: Kind.Type,
+  opaque: Kind.Object,
+  object: Kind.Object | Kind.Map,
+};
+
+function maskOf(type: Type): number {
+  return MASKS[type.kind] | (type.nullable ? Kind.Null : 0);
+}
+
+/** Whether the kind alone does not prove that a value has this type. */
+function needsCloserLook(type: Type): boolean {
+  return type.kind === "list"
+    ? maskOf(type.parameters[0]!) !== Kind.Any
+    : (MASKS[type.kind] & ~Kind.Map) === Kind.Object;
+}
+
+function fits(type: Type, value: Value, meter: Meter): boolean {
+  if ((kindOf(value) & maskOf(type)) === 0) return false;
+  if (value === null || !needsCloserLook(type)) return true;
+  if (type.kind !== "list") return !(value instanceof CelObject) || value.typeName === type.name;
+  meter.charge((value as List).length >> 4);
+  return (value as List).every((item) => fits(type.parameters[0]!, adopt(item), meter));
+}
+
+/** A map counts as 1 here, since counting its keys is work in itself. */
+export function sizeOf(value: Value): number {
+  return typeof value === "string" || isList(value) || value instanceof Uint8Array ? value.length : 1;
+}
+
+/** An overload, laid out for the hot path. */
+interface Target {
+  readonly parameters: readonly Type[];
+  /** The masks of the first two parameters, or 0 where a mask is not proof enough. */
+  readonly first: number;
+  readonly second: number;
+  readonly cost: BySize | undefined;
+  readonly run: (...operands: unknown[]) => Value;
+}
+
+function targetOf({ parameters, cost, cheapIfAmbiguous, run }: Overload, ambiguous: boolean): Target {
+  const [first = 0, second = 0] = parameters.map((type) => (needsCloserLook(type) ? 0 : maskOf(type)));
+  const discounted: BySize | undefined =
+    cost && ((...sizes) => Math.max(1, Math.floor(cost(...sizes) / AMBIGUOUS_DISCOUNT)));
+  return {
+    parameters,
+    first,
+    second,
+    cost: ambiguous && cheapIfAmbiguous ? discounted : cost,
+    run: run as Target["run"],
+  };
+}
+
+/** Gives a function's failure its place. An `Error` from a caller's own function becomes a CEL error. */
+export function placed(error: unknown, offset: number): unknown {
+  if (error instanceof Failure) return error.at(offset);
+  if (!(error instanceof Error)) return error;
+  const failure = new Failure(error.message).at(offset);
+  failure.cause = error;
+  return failure;
+}
+
+export interface CallSite {
+  readonly callable: Callable;
+  readonly member: boolean;
+  readonly overloads: readonly Overload[];
+  readonly offset: number;
+}
+
+/** Evaluates the operands, and calls the first overload that they fit. */
+export function callStep({ callable, member, overloads, offset }: CallSite, operands: readonly Step[]): Step {
+  const targets = overloads.filter(({ run }) => run !== undefined).map((each) => targetOf(each, overloads.length > 1));
+  // A call nearly always meets the types that it met last time.
+  let last = targets[0];
+
+  const search = (given: Value[], evaluation: Evaluation): Value => {
+    const values = given.map(adopt);
+    const target = targets.find(({ parameters }) => parameters.every((type, i) => fits(type, values[i]!, evaluation)));
+    if (target === undefined) throw new Failure(noOverloadMessage(callable, member, values.map(typeNameOf)));
+    last = target;
+    evaluation.charge(target.cost === undefined ? 1 : target.cost(...values.map(sizeOf)));
+    return target.run(...values, evaluation);
+  };
+
+  const [left, right] = operands;
+  if (last !== undefined && left !== undefined && right === undefined) {
+    return (evaluation) => {
+      const a = left(evaluation);
+      const { first, cost, run } = last!;
+      try {
+        if ((kindOf(a) & first) === 0) return search([a], evaluation);
+        evaluation.charge(cost === undefined ? 1 : cost(sizeOf(a)));
+        return run(a, evaluation);
+      } catch (error) {
+        throw placed(error, offset);
+      }
+    };
+  }
+  if (last !== undefined && left !== undefined && right !== undefined && operands.length === 2) {
+    return (evaluation) => {
+      const a = left(evaluation);
+      const b = right(evaluation);
+      const { first, second, cost, run } = last!;
+      try {
+        if ((kindOf(a) & first) === 0 || (kindOf(b) & second) === 0) return search([a, b], evaluation);
+        evaluation.charge(cost === undefined ? 1 : cost(sizeOf(a), sizeOf(b)));
+        return run(a, b, evaluation);
+      } catch (error) {
+        throw placed(error, offset);
+      }
+    };
+  }
+  return (evaluation) => {
+    const values = operands.map((operand) => operand(evaluation));
+    try {
+      return search(values, evaluation);
+    } catch (error) {
+      throw placed(error, offset);
+    }
+  };
+}
