@@ -5,7 +5,7 @@ import { positionIn } from "./position.js";
 import { isObject, keysOf, MAX_DEPTH, setKey, type Json, type JsonObject } from "./value.js";
 import { findInYaml } from "./yaml-locate.js";
 import { readPlainScalar, readTaggedScalar } from "./yaml-scalar.js";
-import { isMergeKey, parseTrees, yaml } from "./yaml-syntax.js";
+import { isMergeKey, parseTrees, STANDARD_TAG, yaml } from "./yaml-syntax.js";
 
 /** What aliases may add to a text, in characters: well over the 3 MiB of one Kubernetes object. */
 const MAX_EXPANSION = 10_000_000;
@@ -16,31 +16,20 @@ const TOO_DEEP = `the data is nested more than ${MAX_DEPTH} levels deep`;
 const MESSAGES: Partial<Record<YAMLError["code"], string>> = {
   TAB_AS_INDENT: "a tab cannot indent YAML; use spaces",
   BLOCK_AS_IMPLICIT_KEY: "a value that holds ': ' must be in quotes, and the keys of one map must line up",
-  RESOURCE_EXHAUSTION: TOO_DEEP,
 };
 
 /** The documents of a YAML text that are not empty, with their values as kubectl reads them. */
 export function readYaml(text: string, file: string | undefined): SourceDocument[] {
   const at = (offset: number): SourceLocation => positionIn(text, offset, file);
+  const reader = new TreeReader(at);
+  const values = parseTrees(text, file).map((tree) => reader.document(tree));
+  if (reader.diagnostics.length > 0) throw new DiagnosticError(reader.diagnostics);
   // Trees are many times the size of their values, so they are dropped, and built again if a place is asked for.
   let trees: Document.Parsed[] | undefined;
-  return readValues(text, at).flatMap((value, index): SourceDocument[] => {
+  return values.flatMap((value, index): SourceDocument[] => {
     if (value === undefined) return [];
-    return [{ value, locate: (place) => at(findInYaml(text, (trees ??= parseTrees(text))[index]!, place)) }];
+    return [{ value, locate: (place) => at(findInYaml(text, (trees ??= parseTrees(text, file))[index]!, place)) }];
   });
-}
-
-function readValues(text: string, at: (offset: number) => SourceLocation): (Json | undefined)[] {
-  const reader = new TreeReader(at);
-  let values: (Json | undefined)[];
-  try {
-    values = parseTrees(text).map((tree) => reader.document(tree));
-  } catch (error) {
-    // The library recurses once a level, and overflows the stack somewhere past our limit.
-    throw error instanceof RangeError ? errorAt(at(0), TOO_DEEP) : error;
-  }
-  if (reader.diagnostics.length > 0) throw new DiagnosticError(reader.diagnostics);
-  return values;
 }
 
 class TreeReader {
@@ -56,7 +45,7 @@ class TreeReader {
   document({ contents, errors: [error] }: Document.Parsed): Json | undefined {
     // A document's later syntax errors mostly follow from its first.
     if (error) return this.report(error.pos[0], MESSAGES[error.code] ?? error.message.replace(/^./, lowerCase));
-    if (contents === null || contents.range[0] === contents.range[1]) return undefined;
+    if (contents === null || (contents.range[0] === contents.range[1] && !contents.tag)) return undefined;
     this.anchors.clear();
     return this.value(contents, 0);
   }
@@ -106,16 +95,16 @@ class TreeReader {
     return node;
   }
 
-  private scalar({ source, tag, type, range }: Scalar.Parsed): Json {
+  private scalar({ source, tag, anchor, type, range }: Scalar.Parsed): Json {
     if (tag === undefined) {
       const value = type === "PLAIN" ? readPlainScalar(source) : source;
       return Number.isNaN(value) ? this.report(range[0], `${source} has no JSON form; put text in quotes`) : value;
     }
-    // kubectl drops such a tag in silence, which would turn `!has(a) && b` into `&& b`.
-    if (tag.startsWith("!")) {
-      return this.report(range[0], `YAML reads '${tag}' as a tag; text that starts with ! must be in quotes`);
+    const name = tag.replace(STANDARD_TAG, "");
+    // kubectl drops an unknown tag in silence, which would turn the expression `!has(a) && b` into `b`.
+    if (!/^!?[\w-]+$/.test(name) || (name.startsWith("!") && (source === "" || anchor === "&"))) {
+      return this.report(range[0], "YAML reads what follows ! as a tag; text that starts with ! must be in quotes");
     }
-    const name = tag.replace("tag:yaml.org,2002:", "");
     const value = readTaggedScalar(source, name);
     return value === undefined ? this.report(range[0], `the value is not a valid !!${name}`) : value;
   }
@@ -147,7 +136,8 @@ class TreeReader {
 
   /** As in kubectl, a merge overrides the keys above it, and of several merged maps the first wins. */
   private merge(object: JsonObject, node: ParsedNode, depth: number): void {
-    const value = this.value(node, depth);
+    // A chain of merges nests the walk though not the result, so each counts as a level.
+    const value = this.value(node, depth + 1);
     const merged = new Set<string>();
     for (const source of Array.isArray(value) && yaml().isSeq(node) ? value : [value]) {
       if (!isObject(source)) throw errorAt(this.at(node.range[0]), "'<<' merges a map or a list of maps");

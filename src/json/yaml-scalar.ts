@@ -24,7 +24,8 @@ export function readPlainScalar(text: string): Scalar {
 }
 
 function readInteger(text: string): number | bigint | undefined {
-  const [, sign, digits] = INTEGER.exec(text) ?? [];
+  // kubectl also takes a sign after 0b.
+  const [, sign, digits] = INTEGER.exec(text.replace(/^(0b)([-+])/, "$2$1")) ?? [];
   if (digits === undefined) return undefined;
   const magnitude = BigInt(/^0\d/.test(digits) ? `0o${digits}` : digits);
   const value = sign === "-" ? -magnitude : magnitude;
