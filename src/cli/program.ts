@@ -1,0 +1,96 @@
+import { Command, InvalidArgumentError, Option } from "commander";
+import manifest from "../../package.json" with { type: "json" };
+import type { ApplyOptions } from "./apply.js";
+import type { EvalOptions } from "./eval.js";
+import type { ExpandOptions } from "./expand.js";
+import type { ServeOptions } from "./serve.js";
+
+/** Every command's arguments and help. A command's code is loaded only when it runs, so that each starts fast. */
+export function createProgram(): Command {
+  const program = new Command("celgraft")
+    .description("JSON and YAML templates with embedded CEL, and a Kubernetes admission webhook that applies them.")
+    .version(manifest.version)
+    .exitOverride()
+    .showHelpAfterError("(add --help for usage)")
+    .addHelpText("after", "\nExit status: 0 done, 1 denied or failed, 2 wrong usage or unreadable input.");
+
+  program
+    .command("expand")
+    .description("expand a template with data")
+    .argument("<template>", "a JSON or YAML file; - is standard input")
+    .option("-d, --data <file>", "the value of `data` (default: {})")
+    .option("--ref <file>", "the value of `ref`: a map of name to data")
+    .option("--fragments <file>", "a map of name to template")
+    .addOption(choice("--missing-keys <mode>", "what a missing key does", ["drop", "error"]))
+    .addOption(choice("--syntax <syntax>", "how strings are read", ["expression", "interpolated"]))
+    .addOption(choice("-o, --output <format>", "the output format", ["json", "yaml"]))
+    .addHelpText("after", example("expand template.yaml -d data.json -o yaml"))
+    .action(async (file: string, options: ExpandOptions) => (await import("./expand.js")).expand(file, options));
+
+  program
+    .command("eval")
+    .description("evaluate one CEL expression and print it as JSON")
+    .argument("<expression>", "put -- before one that starts with a dash")
+    .option("--vars <file>", "a map of variable name to value; - is standard input")
+    .addHelpText("after", example("eval '[1, 2, 3].map(n, n * n)'"))
+    .action(async (source: string, options: EvalOptions) => (await import("./eval.js")).evaluate(source, options));
+
+  program
+    .command("apply")
+    .description("show what the cluster would do to manifests")
+    .argument("<resource...>", "files or folders of manifests; - is standard input")
+    .requiredOption("-t, --templates <path>", "a file or folder of templates and their context; repeatable", collect)
+    .option("-n, --namespace <name>", "the namespace of manifests that name none")
+    .addOption(choice("--operation <operation>", "the request's operation", ["CREATE", "UPDATE", "DELETE", "CONNECT"]))
+    .option("--old <path>", "the stored objects; it makes UPDATE the default operation")
+    .option("--subresource <name>", "the request's subresource, such as status")
+    .option("--user <name>", "the requesting user")
+    .addOption(choice("-o, --output <format>", "the output format", ["yaml", "report"]))
+    .addHelpText("after", example("apply -t templates/ -n shop pod.yaml"))
+    .action(async (paths: string[], options: ApplyOptions, command: Command) => {
+      const updates = options.old !== undefined && command.getOptionValueSource("operation") === "default";
+      (await import("./apply.js")).apply(paths, updates ? { ...options, operation: "UPDATE" } : options);
+    });
+
+  program
+    .command("serve")
+    .description("run the admission webhook")
+    .requiredOption("-t, --templates <path>", "a file or folder to serve and watch; repeatable", collect)
+    .option("--host <host>", "the address to listen on", host, "127.0.0.1")
+    .option("--port <port>", "the HTTPS port of /mutate and /validate; 0 takes a free one", upTo(65535), 9443)
+    .option("--metrics-port <port>", "the HTTP port of /healthz, /readyz, /metrics and /ca.crt", upTo(65535), 8080)
+    .option("--tls-name <host>", "another name or address for the certificate; repeatable", collect)
+    .option("--shutdown-delay <seconds>", "how long to serve on, unready, after SIGTERM", upTo(3600), 0)
+    .addOption(choice("--log-level <level>", "the least level to log", ["info", "debug", "warn", "error", "silent"]))
+    .option("--print-curl <review>", "print a curl command that sends this AdmissionReview file")
+    .addHelpText("after", example("serve --templates templates/"))
+    .action(async (options: ServeOptions) => (await import("./serve.js")).serve(options));
+
+  return program;
+}
+
+/** An option whose default is its first value. */
+function choice(flags: string, description: string, values: readonly string[]): Option {
+  return new Option(flags, description).choices(values).default(values[0]);
+}
+
+function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
+
+function upTo(max: number): (text: string) => number {
+  return (text) => {
+    if (!/^\d+$/.test(text) || Number(text) > max) throw new InvalidArgumentError(`Give a whole number up to ${max}.`);
+    return Number(text);
+  };
+}
+
+/** Node takes an empty host, which an unset shell variable gives, for every address. */
+function host(text: string): string {
+  if (text === "") throw new InvalidArgumentError("Give a name or an address.");
+  return text;
+}
+
+function example(command: string): string {
+  return `\nExample:\n  celgraft ${command}`;
+}

@@ -1,0 +1,102 @@
+import http from "node:http";
+import https from "node:https";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Registry } from "prom-client";
+import type { Certificate } from "./certificate.js";
+import { createApp, expressClasses, send, sendText } from "./http.js";
+import { listen } from "./listener.js";
+import { throttle, type Logger } from "./log.js";
+import { Metrics } from "./metrics.js";
+import { webhookApp, type TemplateSource } from "./webhook.js";
+
+export interface ServerOptions {
+  readonly source: TemplateSource;
+  readonly certificate: Certificate;
+  readonly host: string;
+  /** 0 takes any free port. */
+  readonly port: number;
+  readonly metricsPort: number;
+  readonly log: Logger;
+}
+
+export interface RunningServer {
+  readonly url: string;
+  readonly metricsUrl: string;
+  /** For a source to add its own metrics to. */
+  readonly registry: Registry;
+  /** New connections get this certificate; open ones go on. */
+  setCertificate(certificate: Certificate): void;
+  /** Turns unready, serves on for `delayMs` while clients learn of that, and finishes the reviews that have begun. */
+  close(delayMs?: number): Promise<void>;
+}
+
+/**
+ * The API server drops a connection after 90 idle seconds. It must be the one to do so, or it could send a review just
+ * as we close. That holds too for a spare connection that it never used, which Node counts as a slow request.
+ */
+const IDLE_MS = 120_000;
+/** The API server waits at most 30 seconds for a review, and a pod has as long to stop. */
+const DRAIN_MS = 25_000;
+
+export async function startServer(options: ServerOptions): Promise<RunningServer> {
+  const { source, host, log } = options;
+  const metrics = new Metrics();
+  let { certificate } = options;
+  let stopping = false;
+
+  const app = webhookApp(source, metrics, log);
+  const timeouts = { keepAliveTimeout: IDLE_MS, headersTimeout: IDLE_MS, requestTimeout: IDLE_MS };
+  const secure = https.createServer({ ...tlsOptions(certificate), ...timeouts, ...expressClasses(app) }, app);
+  const plain = http.createServer(
+    createApp()
+      .get("/healthz", (_request, response) => sendText(response, 200, "ok"))
+      .get("/readyz", (_request, response) => {
+        const obstacle = stopping ? "stopping" : source.current() ? undefined : "the templates are not loaded yet";
+        sendText(response, obstacle ? 503 : 200, obstacle ?? "ok");
+      })
+      .get("/metrics", async (_request, response) => {
+        const set = source.current();
+        if (set) metrics.track(set);
+        send(response, 200, metrics.registry.contentType, await metrics.registry.metrics());
+      })
+      .get("/ca.crt", (_request, response) => send(response, 200, "application/x-pem-file", certificate.ca))
+      .use((_request, response) =>
+        sendText(response, 404, "not found: the paths are /healthz, /readyz, /metrics and /ca.crt"),
+      ),
+  );
+
+  const webhook = await listen(secure, host, options.port);
+  const probes = await listen(plain, host, options.metricsPort).catch(async (error: unknown) => {
+    await webhook.drain(0);
+    throw error;
+  });
+
+  const complain = throttle(log);
+  secure.on("tlsClientError", ({ code }: NodeJS.ErrnoException) => {
+    // A reset is only a port check. Anything else is usually a wrong caBundle, which nothing else here would show.
+    if (code !== "ECONNRESET") complain("warn", { code }, "TLS handshake failed");
+  });
+  for (const server of [secure, plain]) {
+    server.on("error", ({ code }: NodeJS.ErrnoException) => complain("error", { code }, "cannot accept a connection"));
+  }
+
+  return {
+    url: `https://${webhook.address}`,
+    metricsUrl: `http://${probes.address}`,
+    registry: metrics.registry,
+    setCertificate(next: Certificate): void {
+      secure.setSecureContext(tlsOptions(next));
+      certificate = next;
+    },
+    async close(delayMs = 0): Promise<void> {
+      stopping = true;
+      await sleep(delayMs);
+      await webhook.drain(DRAIN_MS);
+      await probes.drain(0);
+    },
+  };
+}
+
+function tlsOptions({ cert, key }: Certificate): https.ServerOptions {
+  return { cert, key, minVersion: "TLSv1.2" };
+}
