@@ -6,9 +6,15 @@ function has(object: JsonObject, key: string): boolean {
   return (getKey(object, key) ?? null) !== null;
 }
 
-/** Whether setting `key` would take the place of another field of `object`. */
-export function displaces(alternatives: Alternatives | undefined, object: JsonObject, key: string): boolean {
-  return alternatives?.fields.includes(key) === true && alternatives.fields.some((field) => has(object, field));
+/** Whether setting `key` would take the place of another field of `target`. */
+export function displaces(
+  alternatives: Alternatives | undefined,
+  target: JsonObject,
+  overlay: OverlayObject,
+  key: string,
+): boolean {
+  const fields = alternatives?.fields ?? [];
+  return fields.includes(key) && fields.some((field) => has(target, field) && !Object.hasOwn(overlay, field));
 }
 
 /**

@@ -87,7 +87,8 @@ function updateObject(walk: Walk, target: JsonObject, overlay: OverlayObject, sc
     const after = mergeChild(walk, key, before, overlay[key]!, field);
     if (after === before) continue;
     // The API server would drop it again, and every later pass would patch it in anew.
-    if (before === undefined && field?.omitEmpty && isEmpty(after) && !displaces(alternatives, target, key)) continue;
+    const dropped = field?.omitEmpty && (before ?? null) === null && isEmpty(after);
+    if (dropped && !displaces(alternatives, target, overlay, key)) continue;
     if (merged === target) merged = copyObject(target);
     if (after === undefined) deleteKey(merged, key);
     else setKey(merged, key, after);
