@@ -1,0 +1,15 @@
+// What the folders built on the engine need beyond its public face.
+export type { CheckedAst, TypeDiagnostic } from "./checker/checker.js";
+export { optionalContent, type Fields } from "./checker/types.js";
+export { traversal, type FunctionDeclaration, type Overload, type Struct } from "./library/declare.js";
+export { placed } from "./runtime/dispatch.js";
+export { Evaluation, type Plan } from "./runtime/evaluation.js";
+export { plan, type Planner, type Step } from "./runtime/planner.js";
+export { childrenOf, forEachNode, operandsOf, type Ast, type Call, type Expr } from "./syntax/ast.js";
+export { findClosingBrace } from "./syntax/lexer.js";
+export { selectionsFrom, type Selection } from "./syntax/selections.js";
+export { adopt, typeNameOf } from "./values/adopt.js";
+export { fail, Failure, quoted } from "./values/failure.js";
+export { JsonWriter, type JsonOptions } from "./values/json.js";
+export { mapGet, mapKeys, type MapValue } from "./values/map.js";
+export { EMPTIED_LIST, EMPTIED_MAP, isList, Kind, kindOf, type List, type StringMap } from "./values/value.js";
