@@ -1,5 +1,3 @@
-import { isIPv4, isIPv6 } from "node:net";
-
 // These patterns are our own and none backtracks far. A user's pattern goes to RE2.
 type Check = (text: string) => boolean;
 
@@ -31,16 +29,16 @@ function isDuration(text: string): boolean {
 
 /** The API server still allows leading zeros here. */
 function isLooseIPv4(text: string): boolean {
-  return isIPv4(text.replace(/(^|\.)0+(?=\d)/g, "$1"));
+  return /^\d+(\.\d+){3}$/.test(text) && text.split(".").every((part) => Number(part) <= 255);
 }
 
-function isPlainIPv6(text: string): boolean {
-  return isIPv6(text) && !text.includes("%");
+function isIPv6(text: string): boolean {
+  return /^[\da-f:.]+$/i.test(text) && URL.canParse(`http://[${text}]`);
 }
 
 function isCidr(text: string): boolean {
   const [, address = "", bits] = /^([^/]+)\/(\d+)$/.exec(text) ?? [];
-  return isLooseIPv4(address) ? Number(bits) <= 32 : isPlainIPv6(address) && Number(bits) <= 128;
+  return isLooseIPv4(address) ? Number(bits) <= 32 : isIPv6(address) && Number(bits) <= 128;
 }
 
 function isMac(text: string): boolean {
@@ -108,8 +106,8 @@ const FORMATS = new Map<string, Check>(
     email: isEmail,
     hexcolor: matches(/^#?([0-9a-f]{3}){1,2}$/i),
     hostname: isHostname,
-    ipv4: (text) => isLooseIPv4(text) || (isPlainIPv6(text) && text.includes(".")),
-    ipv6: isPlainIPv6,
+    ipv4: (text) => isLooseIPv4(text) || (isIPv6(text) && text.includes(".")),
+    ipv6: isIPv6,
     isbn: (text) => isIsbn10(text) || isIsbn13(text),
     isbn10: isIsbn10,
     isbn13: isIsbn13,
