@@ -1,0 +1,42 @@
+import type { AdmissionRequest } from "../../api/index.js";
+import type { Json } from "../../json/index.js";
+import { UNKNOWN_KIND_SCHEMA, type Schema } from "../../schema/index.js";
+import type { CompiledSet } from "../compile/set.js";
+import type { Lookup } from "../lookup.js";
+import { Findings } from "./findings.js";
+
+export type TemplateResult = "mutated" | "unchanged" | "passed" | "denied" | "warned" | "audited" | "error";
+
+export interface ReviewOptions {
+  /** Called for each template that ran. */
+  readonly observe?: (template: string, result: TemplateResult, seconds: number) => void;
+  /** When to give up, on the clock of `performance.now()`. What has not run by then follows its failure policy. */
+  readonly deadline?: number;
+}
+
+/** One request on its way through the templates. */
+export class Review {
+  readonly findings = new Findings();
+  readonly lookup: Lookup;
+  /** As the templates so far have left it. */
+  object: Json;
+  private knownSchema: Schema | undefined = undefined;
+
+  constructor(
+    readonly set: CompiledSet,
+    readonly request: AdmissionRequest,
+    readonly options: ReviewOptions,
+  ) {
+    this.lookup = set.lookup;
+    this.object = request.object ?? null;
+  }
+
+  get schema(): Schema {
+    if (this.knownSchema === undefined) {
+      const { resource, subResource } = this.request;
+      const info = this.set.catalog.byResource(resource.group, resource.version, resource.resource, subResource);
+      this.knownSchema = info?.schema ?? UNKNOWN_KIND_SCHEMA;
+    }
+    return this.knownSchema;
+  }
+}

@@ -1,0 +1,46 @@
+import type { TemplateUnit } from "../compile/units.js";
+import type { Review, TemplateResult } from "./context.js";
+import type { Explanation } from "./errors.js";
+import type { Reason } from "./findings.js";
+
+export interface Refusal extends Explanation {
+  readonly reason?: Reason;
+  /** Which validation it is. */
+  readonly index?: number;
+}
+
+/** Tells what a template in `Audit` mode would have done. */
+export function audit({ findings }: Review, unit: TemplateUnit, message: string): TemplateResult {
+  findings.warn(unit, `in Audit mode; it ${message}`);
+  findings.list("audit-mode", unit, message);
+  return "audited";
+}
+
+function deny(review: Review, unit: TemplateUnit, { summary, details, reason }: Refusal): TemplateResult {
+  if (unit.spec.mode === "Audit") return audit(review, unit, `would deny the request: ${summary}`);
+  review.findings.deny(unit, details, reason);
+  return "denied";
+}
+
+/** Does what `validationActions` says. */
+export function refuse(review: Review, unit: TemplateUnit, refusal: Refusal): TemplateResult {
+  const { validationActions = ["Deny"] } = unit.spec;
+  const { summary, index = 0 } = refusal;
+  if (validationActions.includes("Audit")) {
+    review.findings.list("validation_failure", unit, summary, {
+      expressionIndex: index,
+      validationActions: [...validationActions],
+    });
+  }
+  if (validationActions.includes("Deny")) return deny(review, unit, refusal);
+  if (!validationActions.includes("Warn")) return "audited";
+  review.findings.warn(unit, summary);
+  return "warned";
+}
+
+/** Does what `failurePolicy` says. As in Kubernetes, an error among validations then counts as one that failed. */
+export function failed(review: Review, unit: TemplateUnit, error: Refusal, validating: boolean): TemplateResult {
+  if (unit.spec.failurePolicy === "Ignore") review.findings.warn(unit, `failed and was ignored: ${error.summary}`);
+  else (validating ? refuse : deny)(review, unit, error);
+  return "error";
+}
