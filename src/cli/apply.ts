@@ -1,5 +1,5 @@
 import { requestFor, review, type CompiledSet, type Verdict } from "../admission/index.js";
-import type { AdmissionRequest } from "../api/index.js";
+import type { AdmissionRequest, Operation } from "../api/index.js";
 import { readDocuments } from "../files/index.js";
 import {
   DiagnosticError,
@@ -17,7 +17,7 @@ import { loadTemplates } from "./templates.js";
 export interface ApplyOptions {
   readonly templates: readonly string[];
   readonly namespace?: string;
-  readonly operation: AdmissionRequest["operation"];
+  readonly operation: Operation;
   readonly old?: string;
   readonly subresource?: string;
   readonly user?: string;
@@ -57,7 +57,7 @@ function makeRequests(
   options: ApplyOptions,
 ): AdmissionRequest[] {
   const { old, operation, namespace, subresource, user } = options;
-  const create = ({ value }: SourceDocument): AdmissionRequest => requestFor(set, value, { namespace });
+  const create = ({ value }: SourceDocument): AdmissionRequest => requestFor(set, value, { namespace, subresource });
   const stored = old === undefined ? undefined : reading(() => readDocuments([old]));
   const oldObjects = stored && new Map(mapAll(stored, (document) => [identity(create(document)), document.value]));
   return mapAll(documents, (document) => {

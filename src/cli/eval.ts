@@ -1,5 +1,5 @@
 import { DYN, Environment, EvaluationError, toJson } from "../cel/index.js";
-import { DiagnosticError, keysOf, printJson } from "../json/index.js";
+import { keysOf, printJson } from "../json/index.js";
 import { readMap } from "./input.js";
 
 export interface EvalOptions {
@@ -13,7 +13,6 @@ export function evaluate(expression: string, options: EvalOptions): void {
   try {
     process.stdout.write(`${printJson(toJson(program.evaluate(bindings)) ?? null)}\n`);
   } catch (error) {
-    if (!(error instanceof EvaluationError)) throw error;
-    throw new DiagnosticError([{ severity: "error", message: error.message, expression, offset: error.offset }]);
+    throw error instanceof EvaluationError ? error.toDiagnosticError(expression) : error;
   }
 }

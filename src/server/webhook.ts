@@ -14,18 +14,22 @@ export interface TemplateSource {
 
 type Reviewer = (...args: Parameters<typeof mutate>) => Verdict | Promise<Verdict>;
 
+/** The longest `timeoutSeconds` that a webhook configuration may have. */
+const MAX_TIMEOUT_SECONDS = 30;
+
 const REVIEWERS: Record<Phase, Reviewer> = { mutate, validate };
 
 /** The routes that the API server calls. */
 export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger): Express {
   const complain = throttle(log);
 
-  async function answer(phase: Phase, body: string, response: Response): Promise<Outcome> {
+  async function answer(phase: Phase, body: string, deadline: number, response: Response): Promise<Outcome> {
     const { apiVersion, kind, request } = readReview(body);
     const set = source.current();
     if (set === undefined) throw new HttpError(503, "the templates are not loaded yet");
     metrics.track(set);
     const verdict = await REVIEWERS[phase](set, request, {
+      deadline,
       observe(template, result, seconds): void {
         metrics.observeTemplate(template, result, seconds);
         // The cause goes only to the requester, because it may quote the object.
@@ -59,7 +63,7 @@ export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger
         const start = performance.now();
         let outcome: Outcome;
         try {
-          outcome = await answer(phase, await readBody(request), response);
+          outcome = await answer(phase, await readBody(request), start + patienceMs(request.url), response);
         } catch (error) {
           outcome = refuse(phase, error, request, response);
         }
@@ -68,6 +72,12 @@ export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger
       .all((_request, response) => sendText(response.setHeader("Allow", "POST"), 405, "POST an AdmissionReview here"));
   }
   return app.use((_request, response) => sendText(response, 404, "not found: the paths are /mutate and /validate"));
+}
+
+/** Most of the time that the API server says it will wait, so that an answer which names the slow template reaches it. */
+function patienceMs(url: string): number {
+  const seconds = Number(/[?&]timeout=(\d+)s(?:&|$)/.exec(url)?.[1] ?? MAX_TIMEOUT_SECONDS);
+  return Math.min(seconds, MAX_TIMEOUT_SECONDS) * 900;
 }
 
 function readReview(body: string): AdmissionReview {
