@@ -25,9 +25,13 @@ function start(file, args, stderr) {
   return child;
 }
 
-async function ask(child, message) {
-  child.send(message);
+async function nextMessage(child) {
   return (await once(child, "message", { signal: AbortSignal.timeout(30_000) }))[0];
+}
+
+function usageOf(child) {
+  child.send("usage");
+  return nextMessage(child);
 }
 
 async function startCelgraft() {
@@ -46,9 +50,9 @@ async function startCelgraft() {
 
 async function startBare() {
   const { selfSignedCertificate } = await tsImport("../src/server/certificate.ts", import.meta.url);
-  const certificate = await selfSignedCertificate([]);
-  const child = start("workload/bare-server.js", [], "inherit");
-  return { name: "bare node:https", child, port: (await ask(child, certificate)).port, ca: certificate.ca };
+  const { cert, key, ca } = await selfSignedCertificate([]);
+  const child = start("workload/bare-server.js", [cert, key], "inherit");
+  return { name: "bare node:https", child, port: await nextMessage(child), ca };
 }
 
 /** Each of the ten templates has done its work. The cluster tests compare whole Pods with Kubernetes' own policies. */
@@ -77,9 +81,9 @@ async function prepare({ child, port, ca, verify }) {
 
   const micros = (after, before) => (after.user + after.system - before.user - before.system) / REQUESTS;
   return async () => {
-    const [before, ownBefore, start] = [await ask(child, "usage"), process.cpuUsage(), performance.now()];
+    const [before, ownBefore, start] = [await usageOf(child), process.cpuUsage(), performance.now()];
     await load.send(REQUESTS, (body, index) => body.equals(replies[index]));
-    const [end, ownAfter, after] = [performance.now(), process.cpuUsage(), await ask(child, "usage")];
+    const [end, ownAfter, after] = [performance.now(), process.cpuUsage(), await usageOf(child)];
     return {
       rate: (REQUESTS * 1000) / (end - start),
       server: micros(after.cpu, before.cpu),
