@@ -4,7 +4,7 @@ import { withNativeTypes } from "../runtime/native.js";
 import type { Planner, Step } from "../runtime/planner.js";
 import type { Call, Expr } from "../syntax/ast.js";
 import type { Macro } from "../syntax/macro.js";
-import type { Value } from "../values/value.js";
+import type { Meter, Value } from "../values/value.js";
 
 /** Functions, macros, constants and types that belong together. */
 export interface Library {
@@ -60,6 +60,9 @@ export type Implementation = (...operands: never[]) => Value;
 /** A number that never falls as the sizes grow. A size is a length, or 1 for a value that has none. */
 export type BySize = (...sizes: number[]) => number;
 
+/** For each operand, its value if that is known at compile time. */
+type Constants = readonly (Value | undefined)[];
+
 export interface OverloadOptions<Run> {
   /** The id that other CEL implementations know it by. */
   readonly id?: string;
@@ -70,8 +73,11 @@ export interface OverloadOptions<Run> {
    * fits its limit fits ours, such a call is charged a small share of `cost`, which still bounds the work.
    */
   readonly cheapIfAmbiguous?: boolean;
-  /** Given the operands that are constant, a faster implementation. Its failure is a compile error. */
-  readonly prepare?: (constants: readonly (Value | undefined)[]) => Run | undefined;
+  /**
+   * Given the operands that are constant, a faster implementation. Its failure is a compile error. The meter bounds
+   * the work of compiling one expression.
+   */
+  readonly prepare?: (constants: Constants, meter: Meter) => Run | undefined;
 }
 
 export interface Overload extends OverloadOptions<Implementation> {
@@ -98,7 +104,7 @@ function declarer(member: boolean): Declare {
   return (parameters, result, run, { prepare, id = "", ...options } = {}) => {
     const adapt = (native: unknown): Implementation | undefined =>
       native === undefined ? undefined : withNativeTypes(parameters, result, native as Implementation);
-    const prepared = prepare && ((constants: readonly (Value | undefined)[]) => adapt(prepare(constants)));
+    const prepared = prepare && ((constants: Constants, meter: Meter) => adapt(prepare(constants, meter)));
     return { ...options, id, member, parameters, result, run: adapt(run), prepare: prepared };
   };
 }
@@ -125,4 +131,22 @@ export function defineFunction(name: string, declaration: Omit<FunctionDeclarati
 /** What Kubernetes charges for reading a string or bytes of this size. */
 export function traversal(size: number): number {
   return Math.ceil(size * 0.1);
+}
+
+/** Up to this size, work that Kubernetes does not charge for is free here too. */
+const SMALL = 32;
+
+/** For work that grows with a size although Kubernetes' price does not: one unit for every `perUnit`. */
+export function surcharge(size: number, perUnit: number): number {
+  return size > SMALL ? Math.floor((size - SMALL) / perUnit) : 0;
+}
+
+/** The cost of copying a list, which Kubernetes puts at 1. */
+export function copying(length: number): number {
+  return 1 + surcharge(length, 8);
+}
+
+/** The cost of one quick pass over a string, which Kubernetes puts at 1. */
+export function scanning(length: number): number {
+  return 1 + surcharge(length, 64);
 }

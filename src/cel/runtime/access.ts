@@ -34,8 +34,7 @@ function find(owner: Value, key: Value, offset: number): Value | undefined {
 
 function showKey(key: Value): string {
   if (typeof key === "string") return /^[\w./-]{1,80}$/.test(key) ? key : quoted(key);
-  const bare = key instanceof Uint || key instanceof WholeDouble ? key.value : key;
-  return typeof bare === "object" ? `of type ${typeNameOf(key)}` : String(bare);
+  return String(key instanceof Uint || key instanceof WholeDouble ? key.value : key);
 }
 
 function notFound(owner: Value, key: Value, offset: number): Failure {
@@ -46,6 +45,13 @@ function notFound(owner: Value, key: Value, offset: number): Failure {
     owner === null || kindOf(owner) === Kind.Map || (owner instanceof CelObject && owner.field !== undefined);
   if (hasKeys) return new Failure(`no such key: ${showKey(key)}`, "missing");
   return new Failure(`no such key: ${showKey(key)} (a value of type ${typeNameOf(owner)} has none)`);
+}
+
+/** The value, if it is of a type that can stand between brackets. */
+export function indexKey(value: Value, offset: number): Value {
+  const key = adopt(value);
+  if (kindOf(key) & (Kind.String | Kind.Int | Kind.Uint | Kind.Double | Kind.Bool)) return key;
+  throw new Failure(`a key or index cannot be of type ${typeNameOf(key)}`).at(offset);
 }
 
 /** `operand.key` and `operand[key]`. After an optional, the access is optional too. */

@@ -65,6 +65,9 @@ interface Target {
   readonly run: (...operands: unknown[]) => Value;
 }
 
+/** Nothing fits it. */
+const NO_TARGET: Target = { parameters: [], first: 0, second: 0, cost: undefined, run: () => null };
+
 function targetOf({ parameters, cost, cheapIfAmbiguous, run }: Overload, ambiguous: boolean): Target {
   const [first = 0, second = 0] = parameters.map((type) => (needsCloserLook(type) ? 0 : maskOf(type)));
   const discounted: BySize | undefined =
@@ -94,55 +97,67 @@ export interface CallSite {
   readonly offset: number;
 }
 
-/** Evaluates the operands, and calls the first overload that they fit. */
-export function callStep({ callable, member, overloads, offset }: CallSite, operands: readonly Step[]): Step {
-  const targets = overloads.filter(({ run }) => run !== undefined).map((each) => targetOf(each, overloads.length > 1));
-  // A call nearly always meets the types that it met last time.
-  let last = targets[0];
+/** Calls the first overload that the operands fit. */
+export class Dispatcher {
+  private readonly targets: readonly Target[];
+  /** A call nearly always meets the types that it met last time. */
+  private last: Target;
 
-  const search = (given: Value[], evaluation: Evaluation): Value => {
-    const values = given.map(adopt);
-    const target = targets.find(({ parameters }) => parameters.every((type, i) => fits(type, values[i]!, evaluation)));
-    if (target === undefined) throw new Failure(noOverloadMessage(callable, member, values.map(typeNameOf)));
-    last = target;
-    evaluation.charge(target.cost === undefined ? 1 : target.cost(...values.map(sizeOf)));
-    return target.run(...values, evaluation);
-  };
+  constructor(private readonly site: CallSite) {
+    const { overloads } = site;
+    this.targets = overloads.filter(({ run }) => run !== undefined).map((each) => targetOf(each, overloads.length > 1));
+    this.last = this.targets[0] ?? NO_TARGET;
+  }
 
-  const [left, right] = operands;
-  if (last !== undefined && left !== undefined && right === undefined) {
-    return (evaluation) => {
-      const a = left(evaluation);
-      const { first, cost, run } = last!;
-      try {
-        if ((kindOf(a) & first) === 0) return search([a], evaluation);
-        evaluation.charge(cost === undefined ? 1 : cost(sizeOf(a)));
-        return run(a, evaluation);
-      } catch (error) {
-        throw placed(error, offset);
-      }
-    };
-  }
-  if (last !== undefined && left !== undefined && right !== undefined && operands.length === 2) {
-    return (evaluation) => {
-      const a = left(evaluation);
-      const b = right(evaluation);
-      const { first, second, cost, run } = last!;
-      try {
-        if ((kindOf(a) & first) === 0 || (kindOf(b) & second) === 0) return search([a, b], evaluation);
-        evaluation.charge(cost === undefined ? 1 : cost(sizeOf(a), sizeOf(b)));
-        return run(a, b, evaluation);
-      } catch (error) {
-        throw placed(error, offset);
-      }
-    };
-  }
-  return (evaluation) => {
-    const values = operands.map((operand) => operand(evaluation));
+  unary(a: Value, evaluation: Evaluation): Value {
+    const { first, cost, run } = this.last;
+    if ((kindOf(a) & first) === 0) return this.search([a], evaluation);
     try {
-      return search(values, evaluation);
+      evaluation.charge(cost === undefined ? 1 : cost(sizeOf(a)));
+      return run(a, evaluation);
     } catch (error) {
-      throw placed(error, offset);
+      throw placed(error, this.site.offset);
     }
-  };
+  }
+
+  binary(a: Value, b: Value, evaluation: Evaluation): Value {
+    const { first, second, cost, run } = this.last;
+    if ((kindOf(a) & first) === 0 || (kindOf(b) & second) === 0) return this.search([a, b], evaluation);
+    try {
+      evaluation.charge(cost === undefined ? 1 : cost(sizeOf(a), sizeOf(b)));
+      return run(a, b, evaluation);
+    } catch (error) {
+      throw placed(error, this.site.offset);
+    }
+  }
+
+  /** Evaluates the operands and makes the call. */
+  step(operands: readonly Step[]): Step {
+    const [left, right] = operands as [Step, Step];
+    if (operands.length === 1) return (evaluation) => this.unary(left(evaluation), evaluation);
+    if (operands.length === 2) return (evaluation) => this.binary(left(evaluation), right(evaluation), evaluation);
+    return (evaluation) =>
+      this.search(
+        operands.map((operand) => operand(evaluation)),
+        evaluation,
+      );
+  }
+
+  private search(values: Value[], evaluation: Evaluation): Value {
+    try {
+      for (let i = 0; i < values.length; i++) values[i] = adopt(values[i]);
+      const { cost, run } = (this.last = this.find(values, evaluation));
+      evaluation.charge(cost === undefined ? 1 : cost(...values.map(sizeOf)));
+      return run(...values, evaluation);
+    } catch (error) {
+      throw placed(error, this.site.offset);
+    }
+  }
+
+  private find(values: readonly Value[], meter: Meter): Target {
+    for (const target of this.targets) {
+      if (target.parameters.every((type, i) => fits(type, values[i]!, meter))) return target;
+    }
+    throw new Failure(noOverloadMessage(this.site.callable, this.site.member, values.map(typeNameOf)));
+  }
 }

@@ -5,8 +5,11 @@ import { adopt } from "../values/adopt.js";
 import { fail } from "../values/failure.js";
 import { double, MAX_INT, MAX_UINT, MIN_INT, Uint, WholeDouble, type Int, type Value } from "../values/value.js";
 
-type Convert = (value: never) => unknown;
-type Converters = Partial<Record<Type["kind"], Convert>>;
+/** The declared CEL types vouch for what goes in and out, so TypeScript is told nothing. */
+type Convert = (value: unknown) => never;
+type Converters = Partial<Record<Type["kind"], (value: never) => unknown>>;
+
+const same: Convert = (value) => value as never;
 
 export function checkedInt(value: Int): Int {
   // Adding zero turns -0, which no int is, into 0.
@@ -17,7 +20,7 @@ export function checkedInt(value: Int): Int {
 
 const TO_NATIVE: Converters = {
   uint: (value: Value): bigint => (adopt(value) as Uint).value,
-  double: (value: number | WholeDouble): number => (value instanceof WholeDouble ? value.value : value),
+  double: (value: Value): number => (value instanceof WholeDouble ? value.value : Number(value)),
 };
 
 const FROM_NATIVE: Converters = {
@@ -28,16 +31,19 @@ const FROM_NATIVE: Converters = {
 
 function converter(type: Type, converters: Converters): Convert | undefined {
   const item = type.kind === "list" ? converter(type.parameters[0]!, converters) : undefined;
-  const convert = item ? (list: never[]): unknown[] => list.map((each) => item(each)) : converters[type.kind];
-  return convert && type.nullable ? (value: never): unknown => (value === null ? null : convert(value)) : convert;
+  const convert = (item ? (list: unknown[]): unknown[] => list.map(item) : converters[type.kind]) as
+    Convert | undefined;
+  return convert && type.nullable ? (value): never => (value === null ? same(value) : convert(value)) : convert;
 }
 
 /** Lets an implementation work with bare numbers: the wrappers come off going in, and on again coming out. */
 export function withNativeTypes(parameters: readonly Type[], result: Type, run: Implementation): Implementation {
   const inputs = parameters.map((type) => converter(type, TO_NATIVE));
   const output = converter(result, FROM_NATIVE);
-  const inner: Implementation = inputs.some(Boolean)
-    ? (...operands): Value => run(...(operands.map((each, i) => (inputs[i] ? inputs[i](each) : each)) as never[]))
-    : run;
-  return output ? (...operands): Value => output(inner(...operands) as never) as Value : inner;
+  if (output === undefined && !inputs.some(Boolean)) return run;
+  const [first = same, second = same] = inputs;
+  const finish = output ?? same;
+  if (inputs.length === 1) return (a, evaluation) => finish(run(first(a), evaluation));
+  if (inputs.length === 2) return (a, b, evaluation) => finish(run(first(a), second(b), evaluation));
+  return (...operands) => finish(run(...operands.map((each, i) => (inputs[i] ?? same)(each))));
 }

@@ -6,8 +6,8 @@ import { qualifiedName, type Ast, type Call, type Expr, type Select } from "../s
 import { expressionDiagnostic } from "../syntax/error.js";
 import { Failure } from "../values/failure.js";
 import { isList, isPlainMap, type Value } from "../values/value.js";
-import { callStep } from "./dispatch.js";
-import { Evaluation, type Plan } from "./evaluation.js";
+import { Dispatcher } from "./dispatch.js";
+import { DEFAULT_COST_LIMIT, Evaluation, type Plan } from "./evaluation.js";
 import { listStep, mapStep, structStep } from "./literals.js";
 import { loopStep } from "./loops.js";
 import { interned, pathStep, presenceStep, variableStep } from "./selects.js";
@@ -41,6 +41,8 @@ export class Planner {
   private readonly diagnostics: Diagnostic[] = [];
   private readonly constants = new Map<unknown, Value>();
   private readonly locals: Local[] = [];
+  /** Bounds the work of every `prepare` together. */
+  private readonly meter = new Evaluation({ budget: DEFAULT_COST_LIMIT });
   private localCount = 0;
   private cost = 0;
   private nodes = 0;
@@ -125,6 +127,16 @@ export class Planner {
     return result;
   }
 
+  /** For a function's own `plan`: the ordinary way to make the call, where its fast path does not apply. */
+  dispatcher(call: Call): Dispatcher {
+    const resolved = this.declarations.findCall(call)!;
+    return new Dispatcher({ ...resolved, overloads: this.overloadsOf(call, resolved), offset: call.offset });
+  }
+
+  private overloadsOf(call: Call, resolved: ResolvedCall): readonly Overload[] {
+    return this.checked?.overloads.get(call.id) ?? overloadsFor(resolved);
+  }
+
   private stepFor(expr: Expr): Step {
     switch (expr.kind) {
       case "literal":
@@ -199,12 +211,12 @@ export class Planner {
     const resolved = this.declarations.findCall(expr);
     if (resolved === undefined) return failing(`no such function '${expr.name}'`, expr.offset);
     const { callable, member, operands } = resolved;
-    const overloads = this.checked?.overloads.get(expr.id) ?? overloadsFor(resolved);
+    const overloads = this.overloadsOf(expr, resolved);
     const special = overloads.length > 0 ? callable.plan?.(this, operands, expr) : undefined;
     if (special !== undefined) return special;
     const steps = operands.map((operand) => this.plan(operand));
     const prepared = overloads.map((overload) => this.prepare(overload, resolved, steps));
-    const step = callStep({ callable, member, overloads: prepared, offset: expr.offset }, steps);
+    const step = new Dispatcher({ callable, member, overloads: prepared, offset: expr.offset }).step(steps);
     if (callable.fold === undefined) return step;
     const refuse = (failure: Failure): void => this.refuse(failure, operands[0] ?? expr);
     return this.foldOrCharge(steps, 0, step, callable.fold === "strict" ? refuse : undefined);
@@ -216,7 +228,7 @@ export class Planner {
     const constants = steps.map((step) => this.constantOf(step));
     const culprit = operands.find((_, i) => i > 0 && constants[i] !== undefined) ?? operands[0]!;
     const run = attempt(
-      () => prepare(constants),
+      () => prepare(constants, this.meter),
       (failure) => this.refuse(failure, culprit),
     );
     return run === undefined ? overload : { ...overload, run };

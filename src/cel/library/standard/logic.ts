@@ -51,7 +51,17 @@ export const logicFunctions: readonly FunctionDeclaration[] = [
   defineFunction("!_", {
     doc: "Not.",
     examples: ["!false"],
-    overloads: [overload([BOOL], BOOL, (value) => !value, { id: "logical_not" })],
+    overloads: [overload([BOOL], BOOL, undefined, { id: "logical_not" })],
+    plan: (planner, [operand]): Step => {
+      const step = planner.plan(operand!);
+      const { offset } = operand!;
+      planner.charge(1);
+      return (evaluation) => {
+        const value = step(evaluation);
+        if (typeof value !== "boolean") throw notBool(value, offset);
+        return !value;
+      };
+    },
   }),
   defineFunction("_?_:_", {
     doc: "One of two values. Only the chosen one is evaluated.",

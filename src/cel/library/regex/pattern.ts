@@ -1,0 +1,63 @@
+import { RE2JS, RE2JSException, RE2JSSyntaxException } from "re2js";
+import { fail, quoted } from "../../values/failure.js";
+import type { Meter } from "../../values/value.js";
+import { PaidCache } from "../cache.js";
+import { traversal } from "../declare.js";
+import { compileCost } from "./compile-cost.js";
+
+const PATTERNS_KEPT = 64;
+
+/** It keeps the cache small. */
+const MAX_KEPT_COST = 20_000;
+
+/** The engine's own bound on the states that it remembers is 8 MiB a pattern. */
+const MAX_STATE_BYTES = 256 * 1024;
+
+/** At worst a search runs every instruction at every character. */
+const STEPS_PER_UNIT = 64;
+
+/** What Kubernetes charges for a search, by the sizes of the text and the pattern. */
+export function matchCost(text: number, pattern: number): number {
+  return traversal(text + 1) * Math.ceil(pattern / 4);
+}
+
+export class Pattern {
+  readonly engine: RE2JS;
+  private readonly instructions: number;
+
+  constructor(private readonly source: string) {
+    this.engine = compile(source);
+    this.instructions = this.engine.programSize();
+  }
+
+  /** Charges what a search may take beyond `matchCost`: a short pattern can be a large program. */
+  chargeSearch(text: string, meter: Meter): void {
+    const worst = Math.floor(((text.length + 1) * this.instructions) / STEPS_PER_UNIT);
+    meter.charge(Math.max(0, worst - matchCost(text.length, this.source.length)));
+  }
+
+  test(text: string, meter: Meter): boolean {
+    this.chargeSearch(text, meter);
+    return this.engine.test(text);
+  }
+}
+
+function compile(source: string): RE2JS {
+  try {
+    const engine = RE2JS.compile(source);
+    const { dfa } = engine.re2();
+    dfa.stateBudget = dfa.memBudget = MAX_STATE_BYTES;
+    return engine;
+  } catch (error) {
+    if (!(error instanceof RE2JSException)) throw error;
+    const problem = error instanceof RE2JSSyntaxException ? error.getDescription() : "it cannot be compiled";
+    return fail(`invalid regular expression: ${problem} in ${quoted(source)}`);
+  }
+}
+
+const patterns = new PaidCache(PATTERNS_KEPT, compileCost, (source) => new Pattern(source), MAX_KEPT_COST);
+
+/** The work is charged first. It fails for a pattern that is not RE2. */
+export function compilePattern(source: string, meter: Meter): Pattern {
+  return patterns.get(source, meter);
+}
