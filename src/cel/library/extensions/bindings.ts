@@ -2,7 +2,7 @@ import type { Expr } from "../../syntax/ast.js";
 import type { ExprBuilder } from "../../syntax/macro.js";
 import type { Library, MacroDeclaration } from "../declare.js";
 
-export const bindingsLibrary: Library = {
+export const bindings: Library = {
   name: "bindings",
   doc: "Names for values within an expression.",
   macros: [
@@ -37,7 +37,7 @@ function numberedVariable(name: string, prefix: string, arity: number): MacroDec
 const MAX_SLOTS = 250;
 
 /** The form in which optimisers write shared subexpressions. It is not among the defaults. */
-export const blockLibrary: Library = {
+export const block: Library = {
   name: "block",
   macros: [
     {

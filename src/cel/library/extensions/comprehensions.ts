@@ -77,7 +77,7 @@ function withEntry(map: MapValue, keyOrMap: Value, value: Value | undefined, met
   return copy.build();
 }
 
-export const comprehensionsLibrary: Library = {
+export const comprehensions: Library = {
   name: "comprehensions",
   doc: "Loops with two variables: a list's index and item, or a map's key and value.",
   macros: [

@@ -33,7 +33,7 @@ function encodeJson(value: Value, meter: Meter): string {
 
 const cost = (size: number): number => 1 + traversal(size);
 
-export const encodersLibrary: Library = {
+export const encoders: Library = {
   name: "encoders",
   doc: "Base64 and JSON.",
   functions: [

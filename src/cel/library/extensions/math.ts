@@ -3,14 +3,12 @@ import type { Expr } from "../../syntax/ast.js";
 import { adopt, typeNameOf } from "../../values/adopt.js";
 import { compare } from "../../values/compare.js";
 import { fail } from "../../values/failure.js";
-import { Kind, kindOf, type Int, type List, type Value } from "../../values/value.js";
+import type { Int, List, Value } from "../../values/value.js";
 import { defineFunction, overload, type FunctionDeclaration, type Library, type MacroDeclaration } from "../declare.js";
+import { withAnyItems } from "./any-items.js";
+import { isNumber } from "./ordering.js";
 
 const NUMBER_TYPES: readonly Type[] = [INT, UINT, DOUBLE];
-
-function isNumber(value: Value): boolean {
-  return (kindOf(value) & (Kind.Int | Kind.Uint | Kind.Double)) !== 0;
-}
 
 /** The first of the numbers that none is beyond, in the direction of `sign`. */
 function extreme(numbers: List, sign: number): Value {
@@ -40,10 +38,9 @@ function extremeFunction(name: string, sign: number): FunctionDeclaration {
       result: type,
       run: (numbers: List): Value => extreme(numbers, sign),
       cost: (size: number): number => 1 + size,
-      anyItems: true,
     },
   ]);
-  return defineFunction(`math.${name}`, { overloads: overloads.map((each) => ({ ...each, member: false })) });
+  return withAnyItems({ name: `math.${name}`, overloads: overloads.map((each) => ({ ...each, member: false })) });
 }
 
 function mayBeNumber(expr: Expr): boolean {
@@ -117,7 +114,7 @@ function roundAwayFromZero(x: number): number {
   return Math.sign(x) * Math.round(Math.abs(x));
 }
 
-export const mathLibrary: Library = {
+export const math: Library = {
   name: "math",
   doc: "Extremes, rounding and bit operations.",
   macros: [

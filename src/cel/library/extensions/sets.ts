@@ -14,7 +14,7 @@ function intersects(a: List, b: List, meter: Meter): boolean {
   return b.length > 0 && a.some((item) => b.some((each) => equals(item, each, meter)));
 }
 
-export const setsLibrary: Library = {
+export const sets: Library = {
   name: "sets",
   doc: "Lists as sets: order and repeats do not count.",
   functions: [

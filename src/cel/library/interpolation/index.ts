@@ -1,0 +1,37 @@
+import { DYN, listOf, STRING } from "../../checker/types.js";
+import { defineFunction, method, traversal, type Documented, type Library } from "../declare.js";
+import { Formatter, type Dialect } from "./clauses.js";
+import { kubernetesDialect } from "./kubernetes.js";
+import { specificationDialect } from "./specification.js";
+
+function formatLibrary(name: string, dialect: Dialect, documented: Documented): Library {
+  const format = method(
+    [STRING, listOf(DYN)],
+    STRING,
+    (text, args, meter) => new Formatter(dialect, meter).format(text, args),
+    {
+      id: "string_format",
+      cost: traversal,
+    },
+  );
+  return {
+    name,
+    doc: "Values put into text.",
+    functions: [defineFunction("format", { ...documented, overloads: [format] })],
+  };
+}
+
+export const interpolation = formatLibrary("interpolation", kubernetesDialect, {
+  doc: "Fills the clauses `%s`, `%d`, `%f`, `%e`, `%b`, `%o`, `%x` and `%X` from a list, as Kubernetes does. `%%` is a percent sign.",
+  examples: [
+    "'%s has %d'.format(['web', 3]) == 'web has 3'",
+    "'%.2f'.format([1234.5]) == '1,234.50'",
+    `'%s'.format([['a']]) == '["a"]'`,
+  ],
+});
+
+/** Not among the defaults. Added after them, it replaces Kubernetes' `format`. */
+export const specInterpolation = formatLibrary("spec-interpolation", specificationDialect, {
+  doc: "Fills the clauses of a format from a list, as cel-spec defines it.",
+  examples: ["'%.2f'.format([1234.5]) == '1234.50'", "'%s'.format([['a']]) == '[a]'"],
+});
