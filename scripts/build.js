@@ -12,7 +12,13 @@ const chunks = join(root, "dist", "chunks");
 
 const { outputFiles } = await build({
   absWorkingDir: root,
-  entryPoints: ["src/index.ts", "src/cel/index.ts", "src/admission/index.ts", "src/cli/main.ts"],
+  entryPoints: [
+    "src/index.ts",
+    "src/cel/index.ts",
+    "src/cel/protobuf/index.ts",
+    "src/admission/index.ts",
+    "src/cli/main.ts",
+  ],
   outdir: "dist",
   outbase: "src",
   chunkNames: "chunks/[name]-[hash]",

@@ -27,7 +27,7 @@ export class EvaluationError extends Error {
   }
 }
 
-function surfaced(error: unknown): unknown {
+export function surfaced(error: unknown): unknown {
   return error instanceof Failure ? new EvaluationError(error) : error;
 }
 

@@ -13,7 +13,7 @@ export interface Library {
   readonly functions?: readonly FunctionDeclaration[];
   readonly macros?: readonly MacroDeclaration[];
   readonly constants?: Readonly<Record<string, Constant>>;
-  /** The types whose names may be written, as in `type(x) == string`. */
+  /** The types whose names may be written, as in `type(x) == string`. `Name{…}` builds an object type. */
   readonly types?: readonly Type[];
   /** For constants that are too many to list. */
   readonly findConstant?: (name: string) => Constant | undefined;
@@ -30,7 +30,7 @@ export interface Struct {
   readonly name: string;
   readonly type: Type;
   readonly fields: Fields;
-  readonly create: (fields: Readonly<Record<string, Value>>) => Value;
+  readonly create: (fields: Readonly<Record<string, Value>>, evaluation: Evaluation) => Value;
 }
 
 export interface Documented {
@@ -62,6 +62,12 @@ export type BySize = (...sizes: number[]) => number;
 
 /** For each operand, its value if that is known at compile time. */
 type Constants = readonly (Value | undefined)[];
+
+/** The largest that an operand can be, and any of its items. */
+export interface Bound {
+  readonly size: number;
+  readonly item: number;
+}
 
 export interface OverloadOptions<Run> {
   /** The id that other CEL implementations know it by. */

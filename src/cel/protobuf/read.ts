@@ -1,4 +1,4 @@
-import { createExtensionContainer, equals, getExtension, hasExtension, toJson } from "@bufbuild/protobuf";
+import { equals, getExtension, hasExtension, toJson } from "@bufbuild/protobuf";
 import type { ScalarType } from "@bufbuild/protobuf";
 import { reflect, type ReflectMessage } from "@bufbuild/protobuf/reflect";
 import { anyUnpack, isWrapperDesc, type Any } from "@bufbuild/protobuf/wkt";
@@ -9,6 +9,7 @@ import { MapBuilder } from "../values/map.js";
 import { Duration, NANOS_PER_SECOND, Timestamp } from "../values/time.js";
 import { CelObject, double, Uint, type Meter, type Value } from "../values/value.js";
 import { enumValue } from "./enums.js";
+import { holderOf } from "./extensions.js";
 import { chargeForSize, guarded } from "./guards.js";
 import { findField, messageType, SCALAR_TYPES, type Field, type Schema } from "./types.js";
 
@@ -99,8 +100,8 @@ function unpack({ registry }: Schema, any: Any): ReflectMessage {
 function readField(schema: Schema, owner: ReflectMessage, field: Field, depth: number): Value {
   if (field.kind === "extension") {
     const value = hasExtension(owner.message, field) ? getExtension(owner.message, field) : undefined;
-    const [container, asField] = createExtensionContainer(field, value);
-    return readField(schema, container, asField, depth);
+    const holder = holderOf(field, value);
+    return readField(schema, holder.message, holder.field, depth);
   }
   if (field.fieldKind === "list") return Array.from(owner.get(field), (item) => readItem(schema, field, item, depth));
   if (field.fieldKind === "map") {

@@ -1,4 +1,4 @@
-import { createExtensionContainer, ScalarType, setExtension } from "@bufbuild/protobuf";
+import { ScalarType, setExtension } from "@bufbuild/protobuf";
 import type { DescEnum, DescField, DescMessage } from "@bufbuild/protobuf";
 import { reflect, type ReflectMessage } from "@bufbuild/protobuf/reflect";
 import { anyPack, isWrapperDesc } from "@bufbuild/protobuf/wkt";
@@ -12,6 +12,7 @@ import { Duration, NANOS_PER_SECOND, Timestamp } from "../values/time.js";
 import { CelObject, double, isList, Kind, kindOf, Uint, WholeDouble } from "../values/value.js";
 import type { Int, Meter, StringMap, Value } from "../values/value.js";
 import { enumNumber, EnumValue } from "./enums.js";
+import { holderOf } from "./extensions.js";
 import { chargeForSize } from "./guards.js";
 import { MessageValue } from "./read.js";
 import { findField, messageType, NULL_VALUE, SCALAR_TYPES, type Field, type Schema } from "./types.js";
@@ -100,9 +101,9 @@ export class MessageWriter {
 
   private set(message: ReflectMessage, field: Field, value: Value): void {
     if (field.kind === "extension") {
-      const [container, asField, content] = createExtensionContainer(field);
-      this.set(container, asField, value);
-      if (container.isSet(asField)) setExtension(message.message, field, content());
+      const holder = holderOf(field);
+      this.set(holder.message, holder.field, value);
+      if (holder.message.isSet(holder.field)) setExtension(message.message, field, holder.content());
     } else if (field.fieldKind === "list") {
       if (!isList(value)) mismatch("a list", value);
       const list = message.get(field);

@@ -94,7 +94,7 @@ export function structStep(planner: Planner, { fields, offset }: StructLiteral, 
   return (evaluation) => {
     const values = record(evaluation);
     try {
-      return struct.create(values);
+      return struct.create(values, evaluation);
     } catch (error) {
       throw placed(error, offset);
     }
