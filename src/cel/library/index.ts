@@ -9,6 +9,7 @@ import { interpolation } from "./interpolation/index.js";
 import { macros } from "./macros.js";
 import { optionals } from "./optionals.js";
 import { regex } from "./regex/index.js";
+import { regexSearch } from "./search/index.js";
 import { standard } from "./standard/index.js";
 import { strings } from "./strings/index.js";
 
@@ -18,6 +19,7 @@ export const defaultLibraries: readonly Library[] = [
   optionals,
   strings,
   regex,
+  regexSearch,
   interpolation,
   math,
   lists,

@@ -1,5 +1,7 @@
 import { DYN, listOf } from "../../checker/types.js";
-import { callStep } from "../../runtime/dispatch.js";
+import { Dispatcher } from "../../runtime/dispatch.js";
+import { adopt } from "../../values/adopt.js";
+import { isList } from "../../values/value.js";
 import type { FunctionDeclaration } from "../declare.js";
 
 /**
@@ -7,15 +9,20 @@ import type { FunctionDeclaration } from "../declare.js";
  * holds a list to the declared item types, but at run time they may be mixed, as in `[1, 2.5]` read from JSON.
  */
 export function withAnyItems(declaration: FunctionDeclaration): FunctionDeclaration {
-  const overloads = declaration.overloads
-    .filter(({ parameters }) => parameters.length === 1)
-    .map((each) => (each.parameters[0]!.kind === "list" ? { ...each, parameters: [listOf(DYN)] } : each));
-  const { member } = overloads[0]!;
+  const typed = declaration.overloads.find(({ parameters }) => parameters[0]!.kind === "list")!;
+  const { member } = typed;
+  const overloads = [{ ...typed, parameters: [listOf(DYN)] }];
   return {
     ...declaration,
-    plan: (planner, operands, { target, offset }) => {
-      if (operands.length !== 1 || member !== (operands[0] === target)) return undefined;
-      return callStep({ callable: declaration, member, overloads, offset }, [planner.plan(operands[0]!)]);
+    plan: (planner, operands, call) => {
+      if (operands.length !== 1 || member !== (operands[0] === call.target)) return undefined;
+      const operand = planner.plan(operands[0]!);
+      const forLists = new Dispatcher({ callable: declaration, member, overloads, offset: call.offset });
+      const forOthers = planner.dispatcher(call);
+      return (evaluation) => {
+        const value = adopt(operand(evaluation));
+        return (isList(value) ? forLists : forOthers).unary(value, evaluation);
+      };
     },
   };
 }
