@@ -36,7 +36,7 @@ export function watchTemplates(paths: readonly string[], load: () => CompiledSet
   // Watch first, or an edit during the first load would be missed.
   const watcher = watchPaths(paths, () => {
     try {
-      use(load());
+      use(withoutNewFaults(load(), current!));
       reloads.inc({ result: "loaded" });
       stale.set(0);
     } catch (error) {
@@ -57,4 +57,12 @@ export function watchTemplates(paths: readonly string[], load: () => CompiledSet
     register: (registry) => [reloads, stale].forEach((metric) => registry.registerMetric(metric)),
     close: () => watcher.close(),
   };
+}
+
+/** A fragment or data that is missing only warns, but an edit that takes it from a working template is broken too. */
+function withoutNewFaults(next: CompiledSet, last: CompiledSet): CompiledSet {
+  const known = new Set(last.templates.filter(({ fault }) => fault).map(({ id }) => id));
+  const faults = next.templates.flatMap(({ id, fault }) => (fault && !known.has(id) ? [fault] : []));
+  if (faults.length > 0) throw new DiagnosticError(faults);
+  return next;
 }

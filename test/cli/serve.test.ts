@@ -31,11 +31,11 @@ test("changed files are reloaded, and a broken edit keeps the last good set", as
   server.folder.write("b.json", labelTemplate("b", "'2'"));
   await expect.poll(server.labels).toEqual({ a: "1", b: "2" });
 
-  for (const broken of [labelTemplate("b", "1 +"), "{ not JSON"]) {
+  for (const broken of [labelTemplate("b", "1 +"), "{ not JSON", labelTemplate("b", "fragment('gone')")]) {
     const failures = () => server.logs().filter(({ level }) => level === "error");
     const before = failures().length;
     server.folder.write("b.json", broken);
-    expect((await server.until(() => failures()[before])).errors[0]).toMatch(/b\.json:\d+:\d+: error: /);
+    expect((await server.until(() => failures()[before])).errors[0]).toMatch(/b\.json:\d+:\d+: (error|warning): /);
     expect(await server.labels()).toEqual({ a: "1", b: "2" });
     expect(await server.metrics()).toContain("celgraft_templates_stale 1");
   }
