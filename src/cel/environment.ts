@@ -1,9 +1,12 @@
 import { DiagnosticError } from "../json/index.js";
+import { estimateCost } from "./ast/estimate.js";
+import type { Range, SizeHints } from "./ast/sizes.js";
 import { check, type CheckedAst } from "./checker/checker.js";
 import { Declarations, LibraryIndex } from "./checker/declarations.js";
 import { DYN, type Type } from "./checker/types.js";
 import type { Library } from "./library/declare.js";
 import { defaultLibraries } from "./library/index.js";
+import { subsetOf, type Subset } from "./library/subset.js";
 import { Program } from "./program.js";
 import { plan } from "./runtime/planner.js";
 import type { Ast } from "./syntax/ast.js";
@@ -51,6 +54,16 @@ export class Environment {
     return new Environment({ ...extension, base: this });
   }
 
+  /** The same variables with fewer functions and macros. */
+  subset(subset: Subset): Environment {
+    const { index, variables, container } = this.declarations;
+    return new Environment({
+      base: subsetOf(index.libraries, subset),
+      variables: Object.fromEntries(variables),
+      container,
+    });
+  }
+
   /** It throws `DiagnosticError`. */
   parse(source: string): Ast {
     return parse(source, this.declarations.index.macros);
@@ -63,10 +76,28 @@ export class Environment {
 
   /** Parses, checks and compiles. It throws `DiagnosticError`, with every mistake that it found. */
   compile(expression: string | Ast, options: { readonly check?: boolean } = {}): Program {
+    if (options.check === false) {
+      const ast = this.unchecked(expression);
+      return new Program(ast.source, DYN, plan(ast, this.declarations));
+    }
+    const checked = this.checked(expression);
+    return new Program(checked.source, checked.types.get(checked.root.id)!, plan(checked, this.declarations));
+  }
+
+  /** What a run that does not fail may cost, in Kubernetes' units. It throws `DiagnosticError`. */
+  estimateCost(expression: string | Ast, hints: SizeHints = {}): Range {
+    return estimateCost(this.checked(expression), this.declarations, hints);
+  }
+
+  /** Types from another environment do not hold in this one. */
+  private unchecked(expression: string | Ast): Ast {
     const { root, source } = typeof expression === "string" ? this.parse(expression) : expression;
-    if (options.check === false) return new Program(source, DYN, plan({ root, source }, this.declarations));
-    const checked = this.check({ root, source });
+    return { root, source };
+  }
+
+  private checked(expression: string | Ast): CheckedAst {
+    const checked = this.check(this.unchecked(expression));
     if (checked.diagnostics.length > 0) throw new DiagnosticError(checked.diagnostics);
-    return new Program(source, checked.types.get(root.id)!, plan(checked, this.declarations));
+    return checked;
   }
 }

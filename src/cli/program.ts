@@ -32,6 +32,7 @@ export function createProgram(): Command {
     .description("evaluate one CEL expression and print it as JSON")
     .argument("<expression>", "put -- before one that starts with a dash")
     .option("--vars <file>", "a map of variable name to value; - is standard input")
+    .option("--ast", "print the cel.expr.ParsedExpr instead; with --vars, the CheckedExpr")
     .addHelpText("after", example("eval '[1, 2, 3].map(n, n * n)'"))
     .action(async (source: string, options: EvalOptions) => (await import("./eval.js")).evaluate(source, options));
 

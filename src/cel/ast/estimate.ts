@@ -12,8 +12,17 @@ interface Estimate extends Shape {
   readonly cost: Range;
 }
 
-const SIZED: ReadonlySet<Type["kind"]> = new Set(["string", "bytes", "list", "map", "dyn"]);
+const SIZED: ReadonlySet<Type["kind"]> = new Set(["string", "bytes", "list", "map", "dyn", "parameter"]);
 const ACCESSES: ReadonlySet<string> = new Set(["_[_]", "_[?_]", "_?._"]);
+
+function isSized(type: Type | undefined): boolean {
+  return type === undefined || SIZED.has((optionalContent(type) ?? type).kind);
+}
+
+/** Arithmetic on sizes that have no bound can give NaN. */
+function bounded(value: number): number {
+  return Number.isNaN(value) ? Infinity : Math.max(0, value);
+}
 
 export function estimateCost(ast: CheckedAst, declarations: Declarations, hints: SizeHints): Range {
   return new Estimator(ast, declarations, new Shapes(hints)).estimate(ast.root).cost;
@@ -30,9 +39,7 @@ class Estimator {
 
   estimate(expr: Expr): Estimate {
     const estimate = this.infer(expr);
-    const type = this.ast.types.get(expr.id);
-    const sized = type === undefined || SIZED.has((optionalContent(type) ?? type).kind);
-    return sized ? estimate : { ...estimate, size: exactly(1) };
+    return isSized(this.ast.types.get(expr.id)) ? estimate : { ...estimate, size: exactly(1) };
   }
 
   private infer(expr: Expr): Estimate {
@@ -113,24 +120,23 @@ class Estimator {
     return { ...this.shapes.anyOf(outcomes), constant, cost: sum(before, own) };
   }
 
-  private outcome(
-    { parameters, result, cost, size, cheapIfAmbiguous }: Overload,
-    operands: readonly Shape[],
-    ambiguous: boolean,
-  ): Estimate {
-    const sizes = operands.map((operand, i) =>
-      SIZED.has(parameters[i]?.kind ?? "dyn") || parameters[i]?.kind === "parameter" ? operand.size : exactly(1),
-    );
-    const [least, most] = [sizes.map(({ min }) => min), sizes.map(({ max }) => max)];
-    const bounded = (value: number): number => (Number.isNaN(value) ? Infinity : value);
-    const own = cost ? { min: cost(...least), max: bounded(cost(...most)) } : exactly(1);
-    const estimate = {
-      cost: ambiguous && cheapIfAmbiguous ? { min: Math.min(1, own.min), max: Math.max(1, own.max) } : own,
-    };
+  private outcome(overload: Overload, operands: readonly Shape[], ambiguous: boolean): Estimate {
+    const { parameters, result, cost, bounds, cheapIfAmbiguous } = overload;
+    const sizes = operands.map(({ size }, i) => (isSized(parameters[i]) ? size : exactly(1)));
+    const least = cost?.(...sizes.map(({ min }) => min)) ?? 1;
+    const most = bounded(cost?.(...sizes.map(({ max }) => max)) ?? 1);
+    const itemSize = (i: number): number =>
+      isSized(parameters[i]?.parameters.at(-1)) ? this.shapes.part(operands[i]!, "@items", "@values").size.max : 1;
+    const declared = bounds?.(...sizes.map(({ max }, i) => ({ size: max, item: itemSize(i) }))) ?? {};
+    const derived = this.resultShape(parameters, result, operands);
     return {
-      ...this.resultShape(parameters, result, operands),
-      ...estimate,
-      ...(size && { size: { min: 0, max: bounded(size(...most)) } }),
+      ...derived,
+      ...(declared.size !== undefined && { size: { min: 0, max: bounded(declared.size) } }),
+      ...(declared.item !== undefined && { inner: { size: { min: 0, max: bounded(declared.item) } } }),
+      cost:
+        ambiguous && cheapIfAmbiguous
+          ? { min: Math.min(1, least), max: Math.max(1, most) }
+          : { min: least, max: most + bounded(declared.cost ?? 0) },
     };
   }
 
@@ -139,7 +145,7 @@ class Estimator {
     const content = optionalContent(result) ?? result;
     if (content.kind === "list")
       return { ...UNKNOWN, inner: this.resultShape(parameters, content.parameters[0]!, operands) };
-    if (content.kind !== "parameter") return SIZED.has(content.kind) ? UNKNOWN : { size: exactly(1) };
+    if (content.kind !== "parameter") return isSized(content) ? UNKNOWN : { size: exactly(1) };
     const sources = parameters.flatMap((parameter, i): Shape[] => {
       const given = optionalContent(parameter) ?? parameter;
       if (given.name === content.name) return [operands[i]!];

@@ -48,6 +48,12 @@ export class LibraryIndex {
   }
 }
 
+/** The values of a declared object type are plain objects. */
+function plainStruct({ types }: Library, name: string): Struct | undefined {
+  const type = types?.find((each) => each.name === name);
+  return type?.fields && { name, type, fields: type.fields, create: (fields) => fields };
+}
+
 function typeConstant(name: string, type: Type): Named {
   return { name, type: typeOf(type), value: new TypeValue(type.name) };
 }
@@ -83,7 +89,9 @@ export class Declarations {
   }
 
   findStruct(written: string): Struct | undefined {
-    return this.first(written, (name) => this.provided((library) => library.findStruct?.(name)));
+    return this.first(written, (name) =>
+      this.provided((library) => library.findStruct?.(name) ?? plainStruct(library, name)),
+    );
   }
 
   findCall(call: Call): ResolvedCall | undefined {

@@ -79,6 +79,8 @@ export interface OverloadOptions<Run> {
    * fits its limit fits ours, such a call is charged a small share of `cost`, which still bounds the work.
    */
   readonly cheapIfAmbiguous?: boolean;
+  /** For estimates: the most that the call charges inside, and its largest result. A size that is not given has no bound. */
+  readonly bounds?: (...operands: Bound[]) => Partial<Bound> & { readonly cost?: number };
   /**
    * Given the operands that are constant, a faster implementation. Its failure is a compile error. The meter bounds
    * the work of compiling one expression.

@@ -15,6 +15,8 @@ import { readMessage } from "./read.js";
 import { enumType, fieldsOf, messageType, NULL_VALUE, type Schema } from "./types.js";
 import { MessageWriter } from "./write.js";
 
+export { astFromBinary, astToBinary } from "./ast.js";
+
 type Descriptor = DescFile | DescMessage | DescEnum | DescExtension;
 
 export interface ProtobufOptions {

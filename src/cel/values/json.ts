@@ -10,6 +10,7 @@ import {
   isList,
   isPlainMap,
   Optional,
+  Uint,
   type List,
   type StringMap,
   type Value,
@@ -50,7 +51,7 @@ export class JsonWriter {
     if (depth > MAX_DEPTH) fail(`the output is nested more than ${MAX_DEPTH} levels deep`);
     if (isPlainMap(value)) return this.writeMap(value, depth);
     if (isList(value)) return this.writeList(value, depth);
-    const adopted = adopt(value);
+    const adopted = scalarOf(adopt(value));
     if (typeof adopted === "object" && adopted !== null) return this.writeObject(adopted, depth);
     if (typeof adopted === "number" && !Number.isFinite(adopted)) fail(`${adopted} cannot be written as JSON`);
     this.spend(String(adopted).length);
@@ -65,7 +66,9 @@ export class JsonWriter {
     if (!(value instanceof CelObject)) return this.writeMap(value, depth);
     if (value.toJson === undefined) fail(`a value of type ${value.typeName} cannot be written as JSON`);
     const json = value.toJson();
-    return typeof json === "symbol" ? json : this.write(json, depth);
+    if (typeof json === "string" || typeof json === "object") return this.write(json, depth);
+    this.spend(String(json).length);
+    return json;
   }
 
   private writeList(list: List, depth: number): Json[] | undefined {
@@ -94,6 +97,11 @@ export class JsonWriter {
     }
     return emptied && this.prune ? undefined : result;
   }
+}
+
+/** A large `uint` cannot go the way of other objects: its JSON would be adopted as a `uint` again. */
+function scalarOf(value: Value): Value {
+  return value instanceof Uint ? value.toJson() : value;
 }
 
 function withStringKeys(map: KeyedMap): StringMap {
