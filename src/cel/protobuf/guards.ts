@@ -1,6 +1,6 @@
 import { MAX_DEPTH } from "../../json/index.js";
 import { traversal } from "../library/declare.js";
-import { fail, quoted } from "../values/failure.js";
+import { fail, Failure, quoted } from "../values/failure.js";
 import type { Meter } from "../values/value.js";
 
 /** The protobuf runtime throws on bad data, such as an `Any` that does not parse. That is an error in CEL's sense. */
@@ -8,8 +8,8 @@ export function guarded<T>(work: () => T): T {
   try {
     return work();
   } catch (error) {
-    if (error instanceof Error) fail(`invalid message: ${quoted(error.message)}`);
-    throw error;
+    if (!(error instanceof Error)) throw error;
+    throw Object.assign(new Failure(`invalid message: ${quoted(error.message)}`), { cause: error });
   }
 }
 
