@@ -6,6 +6,7 @@ import { lists } from "./extensions/lists.js";
 import { math } from "./extensions/math.js";
 import { sets } from "./extensions/sets.js";
 import { interpolation } from "./interpolation/index.js";
+import { kubernetesLibraries } from "./kubernetes/index.js";
 import { macros } from "./macros.js";
 import { optionals } from "./optionals.js";
 import { regex } from "./regex/index.js";
@@ -27,4 +28,5 @@ export const defaultLibraries: readonly Library[] = [
   encoders,
   bindings,
   comprehensions,
+  ...kubernetesLibraries,
 ];
