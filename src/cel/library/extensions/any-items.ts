@@ -1,5 +1,6 @@
 import { DYN, listOf } from "../../checker/types.js";
 import { Dispatcher } from "../../runtime/dispatch.js";
+import type { Step } from "../../runtime/planner.js";
 import { adopt } from "../../values/adopt.js";
 import { isList } from "../../values/value.js";
 import type { FunctionDeclaration } from "../declare.js";
@@ -14,7 +15,7 @@ export function withAnyItems(declaration: FunctionDeclaration): FunctionDeclarat
   const overloads = [{ ...typed, parameters: [listOf(DYN)] }];
   return {
     ...declaration,
-    plan: (planner, operands, call) => {
+    plan: (planner, operands, call): Step | undefined => {
       if (operands.length !== 1 || member !== (operands[0] === call.target)) return undefined;
       const operand = planner.plan(operands[0]!);
       const forLists = new Dispatcher({ callable: declaration, member, overloads, offset: call.offset });

@@ -1,4 +1,4 @@
-import type { Expr } from "../../syntax/ast.js";
+import type { Call, Expr } from "../../syntax/ast.js";
 import type { ExprBuilder } from "../../syntax/macro.js";
 import type { Library, MacroDeclaration } from "../declare.js";
 
@@ -46,7 +46,7 @@ export const block: Library = {
       examples: ["cel.block([2, cel.index(0) + 1], cel.index(0) * cel.index(1)) == 6"],
       member: false,
       arity: 2,
-      expand: ({ args: [slots, result] }, build) => {
+      expand: ({ args: [slots, result] }: Call, build: ExprBuilder): Expr => {
         if (slots?.kind !== "list" || slots.items.length > MAX_SLOTS) {
           return build.fail(slots!, `expected a list literal of at most ${MAX_SLOTS} items`);
         }

@@ -24,7 +24,7 @@ function loopMacro(name: string, arity: number, body: Body, doc: string, example
     examples: [example],
     member: true,
     arity,
-    expand: ({ target, args }, build) => {
+    expand: ({ target, args }, build): Expr => {
       const [variable, variable2] = [build.variableName(args[0]!), build.variableName(args[1]!)];
       if (variable === variable2) build.fail(args[1]!, `duplicate variable name '${variable}'`);
       const loop = body(args.at(-1)!, build, variable);

@@ -51,7 +51,7 @@ function extremeMacro(name: string, callee: string): MacroDeclaration {
   return {
     name,
     member: false,
-    expand: (call, build) => {
+    expand: (call, build): Expr => {
       const { args } = call;
       const [first] = args;
       const numbers = args.length === 1 && first?.kind === "list" ? first.items.map(({ value }) => value) : args;

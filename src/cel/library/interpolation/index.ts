@@ -1,14 +1,28 @@
 import { DYN, listOf, STRING } from "../../checker/types.js";
+import type { Meter } from "../../values/value.js";
 import { defineFunction, method, traversal, type Documented, type Library } from "../declare.js";
 import { Formatter, type Dialect } from "./clauses.js";
 import { kubernetesDialect } from "./kubernetes.js";
 import { specificationDialect } from "./specification.js";
 
+/** Kubernetes charges for the format alone, so the first few units for the values are free. */
+const ALLOWANCE = 8;
+
+function withAllowance(meter: Meter): Meter {
+  let left = ALLOWANCE;
+  return {
+    charge: (units): void => {
+      if (units > left) meter.charge(units - left);
+      left = Math.max(0, left - units);
+    },
+  };
+}
+
 function formatLibrary(name: string, dialect: Dialect, documented: Documented): Library {
   const format = method(
     [STRING, listOf(DYN)],
     STRING,
-    (text, args, meter) => new Formatter(dialect, meter).format(text, args),
+    (text, args, meter) => new Formatter(dialect, withAllowance(meter)).format(text, args),
     {
       id: "string_format",
       cost: traversal,

@@ -15,6 +15,13 @@ const STEPS_PER_UNIT = 32;
 const PER_CHARACTER = 4;
 const PER_SEARCH = 32;
 
+const NEWLINE = 10;
+const WORD_CHARACTERS = Array.from({ length: 128 }, (_, code) => /\w/.test(String.fromCharCode(code)));
+
+function isWord(code: number): boolean {
+  return code >= 0 && code < WORD_CHARACTERS.length && WORD_CHARACTERS[code]!;
+}
+
 function widthAt(text: string, at: number): number {
   return text.codePointAt(at)! > 0xffff ? 2 : 1;
 }
@@ -46,11 +53,11 @@ class MeteredText {
   }
 
   context(at: number): number {
-    const before = this.text.charAt(at - 1);
-    const after = this.text.charAt(at);
-    const start = before === "" ? AT.textStart | AT.lineStart : before === "\n" ? AT.lineStart : 0;
-    const end = after === "" ? AT.textEnd | AT.lineEnd : after === "\n" ? AT.lineEnd : 0;
-    return start | end | (/\w/.test(before) === /\w/.test(after) ? AT.noWordEdge : AT.wordEdge);
+    const before = at > 0 ? this.text.charCodeAt(at - 1) : -1;
+    const after = at < this.text.length ? this.text.charCodeAt(at) : -1;
+    const start = before < 0 ? AT.textStart | AT.lineStart : before === NEWLINE ? AT.lineStart : 0;
+    const end = after < 0 ? AT.textEnd | AT.lineEnd : after === NEWLINE ? AT.lineEnd : 0;
+    return start | end | (isWord(before) === isWord(after) ? AT.noWordEdge : AT.wordEdge);
   }
 
   endPos(): number {
