@@ -112,7 +112,8 @@ function declarer(member: boolean): Declare {
   return (parameters, result, run, { prepare, id = "", ...options } = {}) => {
     const adapt = (native: unknown): Implementation | undefined =>
       native === undefined ? undefined : withNativeTypes(parameters, result, native as Implementation);
-    const prepared = prepare && ((constants: Constants, meter: Meter) => adapt(prepare(constants, meter)));
+    const prepared =
+      prepare && ((constants: Constants, meter: Meter): Implementation | undefined => adapt(prepare(constants, meter)));
     return { ...options, id, member, parameters, result, run: adapt(run), prepare: prepared };
   };
 }

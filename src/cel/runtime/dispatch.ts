@@ -71,7 +71,7 @@ const NO_TARGET: Target = { parameters: [], first: 0, second: 0, cost: undefined
 function targetOf({ parameters, cost, cheapIfAmbiguous, run }: Overload, ambiguous: boolean): Target {
   const [first = 0, second = 0] = parameters.map((type) => (needsCloserLook(type) ? 0 : maskOf(type)));
   const discounted: BySize | undefined =
-    cost && ((...sizes) => Math.max(1, Math.floor(cost(...sizes) / AMBIGUOUS_DISCOUNT)));
+    cost && ((...sizes): number => Math.max(1, Math.floor(cost(...sizes) / AMBIGUOUS_DISCOUNT)));
   return {
     parameters,
     first,

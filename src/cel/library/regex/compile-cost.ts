@@ -16,7 +16,7 @@ const TOKEN =
   /\\Q.*?(?:\\E|$)|\\[pPx]\{[^}]*\}?|\\.|\[\^?\]?(?:\[:\^?[a-z]+:\]|\\.|[^\]])*\]?|\{(\d+)(?:,(\d*))?\}|./gs;
 
 /** At least as many instructions as the pattern compiles to. */
-export function instructionBound(source: string): number {
+function instructionBound(source: string): number {
   const outer: number[] = [];
   let size = 0;
   /** The part of `size` that a repeat would apply to. */
@@ -50,5 +50,7 @@ function count(source: string, pattern: RegExp): number {
 export function compileCost(source: string): number {
   const folded = /\(\?[msU]*i/.test(source) ? count(source, /-(?:\\x\{|[\u0100-\uffff])/g) : 0;
   const classes = UNICODE_CLASS_COST * count(source, /\\p/gi) + FOLDED_RANGE_COST * folded;
-  return BASE_COST + source.length + classes + INSTRUCTION_COST * instructionBound(source);
+  // At each `[:` the engine searches the rest of the pattern for the end of a name.
+  const searches = Math.floor((count(source, /\[:/g) * source.length) / 1000);
+  return BASE_COST + source.length + classes + searches + INSTRUCTION_COST * instructionBound(source);
 }

@@ -16,6 +16,12 @@ const MAX_STATE_BYTES = 256 * 1024;
 /** At worst a search runs every instruction at every character. */
 const STEPS_PER_UNIT = 64;
 
+/**
+ * An alternative that never matches. It keeps the engine from its "one-pass" analysis of anchored patterns, which
+ * takes cubic time over `^a?b?c?…$`.
+ */
+const NEVER_OR = String.raw`\b\B|`;
+
 /** What Kubernetes charges for a search, by the sizes of the text and the pattern. */
 export function matchCost(text: number, pattern: number): number {
   return traversal(text + 1) * Math.ceil(pattern / 4);
@@ -44,7 +50,7 @@ export class Pattern {
 
 function compile(source: string): RE2JS {
   try {
-    const engine = RE2JS.compile(source);
+    const engine = RE2JS.compile(/\^|\\A/.test(source) ? NEVER_OR + source : source);
     const { dfa } = engine.re2();
     dfa.stateBudget = dfa.memBudget = MAX_STATE_BYTES;
     return engine;
