@@ -1,24 +1,13 @@
+import { parseAddress } from "../cel/library/kubernetes/address.js";
+import { dns1123Label, dns1123Subdomain } from "../cel/library/kubernetes/names.js";
+import { isBase64, isDate, isDateTime, uuidPattern } from "../cel/library/kubernetes/string-formats.js";
+import { isUri } from "../cel/library/kubernetes/url-syntax.js";
+
 // These patterns are our own and none backtracks far. A user's pattern goes to RE2.
 type Check = (text: string) => boolean;
 
 function matches(pattern: RegExp): Check {
   return (text) => pattern.test(text);
-}
-
-function uuid(version = "[0-9a-f]", variant = "[0-9a-f]"): Check {
-  const hex = "[0-9a-f]";
-  return matches(new RegExp(`^${hex}{8}-?${hex}{4}-?${version}${hex}{3}-?${variant}${hex}{3}-?${hex}{12}$`, "i"));
-}
-
-function isDate(text: string): boolean {
-  const time = /^\d{4}-\d\d-\d\d$/.test(text) ? Date.parse(text) : NaN;
-  return !Number.isNaN(time) && new Date(time).toISOString().startsWith(text);
-}
-
-function isDateTime(text: string): boolean {
-  return (
-    isDate(text.slice(0, 10)) && /^t([01]\d|2[0-3]):[0-5]\d:[0-5]\d(.\d+)?(z|[+-]\d\d:\d\d)$/i.test(text.slice(10))
-  );
 }
 
 /** Go's durations, and any text with a count of some unit, such as "3 days". */
@@ -29,11 +18,11 @@ function isDuration(text: string): boolean {
 
 /** The API server still allows leading zeros here. */
 function isLooseIPv4(text: string): boolean {
-  return /^\d+(\.\d+){3}$/.test(text) && text.split(".").every((part) => Number(part) <= 255);
+  return parseAddress(text.replace(/\b0+(?=\d)/g, ""))?.family === 4;
 }
 
 function isIPv6(text: string): boolean {
-  return /^[\da-f:.]+$/i.test(text) && URL.canParse(`http://[${text}]`);
+  return parseAddress(text)?.family === 6;
 }
 
 function isCidr(text: string): boolean {
@@ -51,10 +40,6 @@ function isHostname(text: string): boolean {
   const labels = text.split(".");
   const valid = labels.every((label) => /^(?!-)[-\d\p{L}\p{S}]{1,63}(?<!-)$/u.test(label));
   return valid && (labels.length === 1 || /^\p{L}{2,}$/u.test(labels.at(-1)!));
-}
-
-function isUri(text: string): boolean {
-  return /^(\*$|\/|[a-z][a-z\d+.-]*:)/i.test(text) && !/\p{Cc}|^[^?%]*%(?![0-9a-f]{2})|^[^/]*\/\/[^/? ]* /iu.test(text);
 }
 
 function isEmail(text: string): boolean {
@@ -92,12 +77,10 @@ function isRgbColor(text: string): boolean {
   return parts.length === 3 && parts.every((part) => /^(0|[1-9]\d*)$/.test(part.trim()) && Number(part) <= 255);
 }
 
-const isLabel = matches(/^(?!-)[-a-z\d]+(?<!-)$/);
-
 const FORMATS = new Map<string, Check>(
   Object.entries<Check>({
     bsonobjectid: matches(/^[0-9a-f]{24}$/i),
-    byte: (text) => text.length % 4 === 0 && /^[A-Za-z\d+/]+={0,2}$/.test(text),
+    byte: isBase64,
     cidr: isCidr,
     creditcard: isCreditCard,
     date: isDate,
@@ -111,16 +94,16 @@ const FORMATS = new Map<string, Check>(
     isbn: (text) => isIsbn10(text) || isIsbn13(text),
     isbn10: isIsbn10,
     isbn13: isIsbn13,
-    k8slongname: (text) => text.length <= 253 && text.split(".").every(isLabel),
-    k8sshortname: (text) => text.length <= 63 && isLabel(text),
+    k8slongname: (text) => dns1123Subdomain(text).length === 0,
+    k8sshortname: (text) => dns1123Label(text).length === 0,
     mac: isMac,
     rgbcolor: isRgbColor,
     ssn: matches(/^\d{3}[- ]\d\d[- ]\d{4}$/),
     uri: isUri,
-    uuid: uuid(),
-    uuid3: uuid("3"),
-    uuid4: uuid("4", "[89ab]"),
-    uuid5: uuid("5", "[89ab]"),
+    uuid: matches(uuidPattern()),
+    uuid3: matches(uuidPattern("3")),
+    uuid4: matches(uuidPattern("4", "[89ab]")),
+    uuid5: matches(uuidPattern("5", "[89ab]")),
   }),
 );
 

@@ -14,6 +14,8 @@ const COMPACT_DECIMAL_DIGITS = 18;
 
 /** Big numbers are slow, and no real quantity comes near this. */
 const MAX_DIGITS = 1000;
+/** No number has more digits than this, even after an exponent or a sum has lengthened it. */
+const MAX_WIDTH = 2500;
 
 function signOf(value: bigint): number {
   return value > 0n ? 1 : value < 0n ? -1 : 0;
@@ -68,7 +70,7 @@ export class Quantity extends CelObject {
   compare(other: Quantity, meter: Meter): number {
     if (this.sign !== other.sign || this.sign === 0) return Math.sign(this.sign - other.sign);
     const gap = this.exponent - other.exponent;
-    if (Math.abs(gap) > MAX_DIGITS * 2) return Math.sign(gap) * this.sign;
+    if (Math.abs(gap) > MAX_WIDTH) return Math.sign(gap) * this.sign;
     const [a, b] = this.align(other, meter);
     return signOf(a - b);
   }
@@ -81,7 +83,7 @@ export class Quantity extends CelObject {
       return new Quantity(kept.digits, kept.exponent, notation, true);
     }
     const exponent = Math.min(this.exponent, other.exponent);
-    if ([this, other].some((each) => each.sign !== 0 && each.width + each.exponent - exponent > MAX_DIGITS * 1.5)) {
+    if ([this, other].some((each) => each.sign !== 0 && each.width + each.exponent - exponent > MAX_WIDTH)) {
       fail("the quantities differ too much in size to be added exactly");
     }
     const [a, b] = this.align(other, meter);
@@ -106,6 +108,12 @@ export class Quantity extends CelObject {
     if (this.sign !== 0 && this.exponent > COMPACT_DECIMAL_DIGITS) return undefined;
     const value = shift(this.digits, this.exponent);
     return fits(value) ? value : undefined;
+  }
+
+  /** The number in billionths, unless that would be too long to write. */
+  toNanos(): bigint | undefined {
+    if (this.sign === 0) return 0n;
+    return this.exponent > MAX_DIGITS ? undefined : shift(this.digits, this.exponent - NANO);
   }
 
   toFloat(): number {
@@ -141,16 +149,16 @@ export class Quantity extends CelObject {
 }
 
 /** The number that digits stand for, in billionths, rounded up. */
-function toNanos(digits: bigint, exponent: number): bigint {
+function roundToNanos(digits: bigint, exponent: number): bigint {
   if (exponent >= NANO) return shift(digits, exponent - NANO);
-  const divisor = shift(1n, Math.min(NANO - exponent, MAX_DIGITS * 2));
+  const divisor = shift(1n, Math.min(NANO - exponent, MAX_WIDTH));
   return (digits + divisor - 1n) / divisor;
 }
 
 /** A number that Kubernetes does not hold in 64 bits: it is rounded up to billionths, and capped if binary. */
 function wideQuantity(sign: bigint, digits: bigint, exponent: number, notation: Notation): Quantity {
   if (digits === 0n || exponent > MAX_DIGITS) return new Quantity(sign * digits, exponent, notation, false);
-  const nanos = toNanos(digits, exponent);
+  const nanos = roundToNanos(digits, exponent);
   if (notation === "binary" && nanos > shift(MAX_INT, -NANO)) return new Quantity(sign * MAX_INT, 0, notation, false);
   const isFraction = notation === "binary" && nanos < shift(1n, -NANO);
   return new Quantity(sign * nanos, NANO, isFraction ? "decimal" : notation, false);
@@ -184,6 +192,6 @@ export function parseQuantity(text: string, meter: Meter): Quantity | undefined 
     return new Quantity(sign * digits, exponent, notation, true, kept ? text : undefined);
   }
   if (padded + fraction === "") return undefined;
-  meter.charge(Math.floor(Math.min(Math.abs(exponent), MAX_DIGITS * 2) / 25));
+  meter.charge(Math.floor(Math.min(Math.abs(exponent), MAX_WIDTH) / 25));
   return wideQuantity(sign, digits, exponent, notation);
 }

@@ -15,7 +15,7 @@ const jsonPatch: Library = {
       doc: "A key as one step of a path, with `~` and `/` escaped.",
       examples: ["jsonpatch.escapeKey('example.com/a~b') == 'example.com~1a~0b'"],
       overloads: [
-        reading("string_jsonpatch_escapeKey_string", STRING, (key) => key.replaceAll("~", "~0").replaceAll("/", "~1")),
+        reading("string_jsonpatch_escapeKey_string", STRING, (key) => key.split("~").join("~0").split("/").join("~1")),
       ],
     }),
   ],

@@ -24,7 +24,7 @@ export function unescapeText(text: string): string {
 
 /** The first `%` that starts no escape, with what follows it. */
 export function badEscape(text: string): string | undefined {
-  return /%(?![\da-f]{2}).{0,2}/is.exec(text)?.[0];
+  return /%(?![\da-f]{2}).{0,2}/isu.exec(text)?.[0];
 }
 
 /** Writes a text again with escapes for exactly the bytes that `plain` does not match. */
@@ -35,7 +35,8 @@ export function reescaper(plain: RegExp): (text: string) => string {
     const bytes = unescapeBytes(text);
     const out = new Uint8Array(bytes.length * 3);
     let length = 0;
-    for (const byte of bytes) {
+    for (let i = 0; i < bytes.length; i++) {
+      const byte = bytes[i]!;
       out[length++] = kept[byte] ? byte : PERCENT;
       if (kept[byte]) continue;
       out[length++] = HEX.charCodeAt(byte >> 4);

@@ -1,4 +1,5 @@
 // URLs as Go's net/url reads them, which differs in many ways from the `URL` of browsers.
+import { encodeUtf8 } from "../../values/bytes.js";
 import { parseAddress } from "./address.js";
 import { cut } from "./common.js";
 import { badEscape, unescapeText } from "./percent.js";
@@ -30,8 +31,12 @@ export function goQuote(text: string): string {
   return `"${escaped}"`;
 }
 
+/** Go shows three bytes, which may end inside a character. */
 function invalidEscape(escape: string): Problem {
-  return `invalid URL escape ${goQuote(escape)}`;
+  const bytes = encodeUtf8(escape).subarray(0, 3);
+  const whole = new TextDecoder().decode(bytes, { stream: true });
+  const rest = Array.from(bytes.subarray(encodeUtf8(whole).length), (byte) => `\\x${byte.toString(16)}`);
+  return `invalid URL escape ${goQuote(whole).slice(0, -1)}${rest.join("")}"`;
 }
 
 export function escapeProblem(text: string): Problem | undefined {
