@@ -84,7 +84,7 @@ export class Environment {
     return new Program(checked.source, checked.types.get(checked.root.id)!, plan(checked, this.declarations));
   }
 
-  /** What a run that does not fail may cost, in Kubernetes' units. It throws `DiagnosticError`. */
+  /** What a run may cost in Kubernetes' units, leaving our surcharges aside. It throws `DiagnosticError`. */
   estimateCost(expression: string | Ast, hints: SizeHints = {}): Range {
     return estimateCost(this.checked(expression), this.declarations, hints);
   }

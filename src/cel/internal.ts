@@ -2,6 +2,7 @@
 export type { CheckedAst, TypeDiagnostic } from "./checker/checker.js";
 export { optionalContent, type Fields } from "./checker/types.js";
 export { traversal, type FunctionDeclaration, type Overload, type Struct } from "./library/declare.js";
+export { dns1123Label, dns1123Subdomain, labelValue, qualifiedName } from "./library/kubernetes/names.js";
 export { placed } from "./runtime/dispatch.js";
 export { Evaluation, type Plan } from "./runtime/evaluation.js";
 export { plan, type Planner, type Step } from "./runtime/planner.js";

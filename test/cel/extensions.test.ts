@@ -68,7 +68,7 @@ it.each([
   ["{'a': 1, 'b': 1}.transformMapEntry(k, v, {v: k})", /insert failed/],
   ["'%d'.format([dyn(1.5)])", /cannot format a value of type double/],
   ["'%z'.format([1])", /unrecognized/],
-  ["'%s%s'.format([1])", /out of range/],
+  ["'%s%s'.format(dyn([1]))", /out of range/],
   ["'a'.find('(')", /invalid regular expression/],
   ["regex.extract('ab', '(a)(b)')", /more than one/],
   [String.raw`regex.replace('a', 'a', r'\1')`, /group/],

@@ -38,6 +38,7 @@ export async function runPage({ blocks }: Page, cluster?: Record<string, string>
   folder.write("bin/celgraft", `#!/bin/sh\nexec "${process.execPath}" "${CLI}" "$@"\n`, 0o755);
   mkdirSync(join(folder.path, "node_modules"));
   symlinkSync(ROOT, join(folder.path, "node_modules/celgraft"));
+  symlinkSync(join(ROOT, "node_modules/@bufbuild"), join(folder.path, "node_modules/@bufbuild"));
   symlinkSync(join(ROOT, "examples"), join(folder.path, "examples"));
 
   // An example never reaches the developer's own cluster, nor whatever else listens on the default ports.

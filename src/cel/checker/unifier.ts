@@ -85,7 +85,8 @@ export class Unifier {
     if (sameType(a, b)) return true;
     if (b.kind === "parameter") return this.bind(b, a);
     if (a.kind === "parameter") return this.bind(a, b);
-    if (isOpen(a) || isOpen(b)) return true;
+    // The items of a `dyn` list are `dyn` too. cel-go leaves them open, and then picks overloads for the wrong type.
+    if (isOpen(a) || isOpen(b)) return [...a.parameters, ...b.parameters].every((each) => this.unify(DYN, each));
     if (a.kind === "null") return b.nullable === true || ACCEPTS_NULL.has(b.kind);
     if (b.kind === "null") return a.nullable === true || ACCEPTS_NULL.has(a.kind);
     return (a.kind === "type" && b.kind === "type") || pairwise(a, b, (x, y) => this.unify(x, y));

@@ -128,11 +128,15 @@ function typeId(type: Type): string {
   return [type.name, ...type.parameters.map(typeId)].join("_");
 }
 
-export function defineFunction(name: string, declaration: Omit<FunctionDeclaration, "name">): FunctionDeclaration {
+/** `bounds` holds for each overload that has none of its own. */
+export function defineFunction(
+  name: string,
+  { bounds, ...declaration }: Omit<FunctionDeclaration, "name"> & Pick<Overload, "bounds">,
+): FunctionDeclaration {
   const overloads = declaration.overloads.map((each) => {
     const parts = each.parameters.map(typeId);
     parts.splice(each.member ? 1 : 0, 0, name);
-    return each.id === "" ? { ...each, id: parts.join("_") } : each;
+    return { ...each, id: each.id || parts.join("_"), bounds: each.bounds ?? bounds };
   });
   return { ...declaration, name, overloads };
 }
@@ -158,4 +162,9 @@ export function copying(length: number): number {
 /** The cost of one quick pass over a string, which Kubernetes puts at 1. */
 export function scanning(length: number): number {
   return 1 + surcharge(length, 64);
+}
+
+/** `bounds` for a result that is no larger than the first operand. */
+export function noLarger({ size }: Bound): Partial<Bound> {
+  return { size };
 }

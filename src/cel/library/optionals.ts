@@ -10,7 +10,7 @@ import { fail, Failure } from "../values/failure.js";
 import { mapKeys, type MapValue } from "../values/map.js";
 import { CelObject, isList, isPlainMap, Kind, kindOf, Optional, Uint, WholeDouble } from "../values/value.js";
 import type { List, Meter, Value } from "../values/value.js";
-import { copying, defineFunction, method, overload } from "./declare.js";
+import { copying, defineFunction, noLarger, method, overload } from "./declare.js";
 import type { FunctionDeclaration, Library, MacroDeclaration } from "./declare.js";
 
 const K = typeParameter("K");
@@ -21,6 +21,7 @@ const OPTIONAL = optionalOf(V);
 const planAccess: FunctionDeclaration["plan"] = (planner, operands, { offset }): Step => {
   const [owner, key] = operands.map((operand) => planner.plan(operand)) as [Step, Step];
   const general = (from: Value, evaluation: Evaluation): Optional => {
+    if (from === Optional.NONE) return Optional.NONE;
     const result = accessOptional(from, indexKey(key(evaluation), offset), offset);
     if (result !== Optional.NONE) evaluation.charge(1);
     return result;
@@ -190,11 +191,13 @@ export const optionals: Library = {
     defineFunction("optional.unwrap", {
       doc: "The values of the optionals that have one.",
       examples: ["optional.unwrap([optional.of(1), optional.none()]) == [1]"],
+      bounds: noLarger,
       overloads: [overload([listOf(OPTIONAL)], listOf(V), unwrap, { id: "optional_unwrap", cost: copying })],
     }),
     defineFunction("unwrapOpt", {
       doc: "The same as `optional.unwrap`.",
       examples: ["[optional.of(1), optional.none()].unwrapOpt() == [1]"],
+      bounds: noLarger,
       overloads: [method([listOf(OPTIONAL)], listOf(V), unwrap, { id: "optional_unwrapOpt", cost: copying })],
     }),
   ],

@@ -234,7 +234,8 @@ export class Planner {
     return run === undefined ? overload : { ...overload, run };
   }
 
-  private refuse(failure: Failure, at: Expr): void {
+  /** Makes a compile error of a failure that is certain, unless the expression is unchecked. */
+  refuse(failure: Failure, at: Expr): void {
     if (this.checked) this.diagnostics.push(expressionDiagnostic(this.ast.source, at.offset, failure.message));
   }
 }

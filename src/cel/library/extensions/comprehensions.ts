@@ -1,63 +1,18 @@
 import { mapOf, typeParameter } from "../../checker/types.js";
 import { insertEntry } from "../../runtime/loops.js";
-import type { Comprehension, Expr } from "../../syntax/ast.js";
-import { ACCUMULATOR, type ExprBuilder } from "../../syntax/macro.js";
 import { MapBuilder, type MapValue } from "../../values/map.js";
 import type { Meter, Value } from "../../values/value.js";
 import { defineFunction, overload, type Library, type MacroDeclaration } from "../declare.js";
+import { all, exists, existsOne, expandLoop, toList, type Body } from "../loop-bodies.js";
 
 const K = typeParameter("K");
 const V = typeParameter("V");
 const MAP = mapOf(K, V);
 const MAP_INSERT = "cel.@mapInsert";
 
-type Loop = Pick<Comprehension, "init" | "step"> & Partial<Pick<Comprehension, "condition" | "result">>;
-
-/** Makes a loop from the macro's last argument. */
-type Body = (last: Expr, build: ExprBuilder, firstVariable: string) => Loop;
-
-/** With four arguments, the third is a filter. */
 function loopMacro(name: string, arity: number, body: Body, doc: string, example: string): MacroDeclaration {
-  return {
-    name,
-    doc,
-    examples: [example],
-    member: true,
-    arity,
-    expand: ({ target, args }, build): Expr => {
-      const [variable, variable2] = [build.variableName(args[0]!), build.variableName(args[1]!)];
-      if (variable === variable2) build.fail(args[1]!, `duplicate variable name '${variable}'`);
-      const loop = body(args.at(-1)!, build, variable);
-      const { init, step, condition = build.literal(true), result = build.accumulator() } = loop;
-      const turn = arity === 4 ? build.call("_?_:_", args[2]!, step, build.accumulator()) : step;
-      const names = { variable, variable2, accumulator: ACCUMULATOR };
-      return build.comprehension({ ...names, range: target!, init, condition, step: turn, result });
-    },
-  };
+  return { name, doc, examples: [example], member: true, arity, expand: expandLoop(2, body) };
 }
-
-const all: Body = (test, build) => ({
-  init: build.literal(true),
-  condition: build.call("@not_strictly_false", build.accumulator()),
-  step: build.call("_&&_", build.accumulator(), test),
-});
-
-const exists: Body = (test, build) => ({
-  init: build.literal(false),
-  condition: build.call("@not_strictly_false", build.call("!_", build.accumulator())),
-  step: build.call("_||_", build.accumulator(), test),
-});
-
-const existsOne: Body = (test, build) => ({
-  init: build.literal(0),
-  step: build.call("_?_:_", test, build.call("_+_", build.accumulator(), build.literal(1)), build.accumulator()),
-  result: build.call("_==_", build.accumulator(), build.literal(1)),
-});
-
-const toList: Body = (item, build) => ({
-  init: build.list(),
-  step: build.call("_+_", build.accumulator(), build.list([item])),
-});
 
 const toEntries: Body = (entries, build) => ({
   init: build.emptyMap(),

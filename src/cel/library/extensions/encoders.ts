@@ -4,7 +4,7 @@ import { encodeBase64 } from "../../values/bytes.js";
 import { fail } from "../../values/failure.js";
 import { JsonWriter } from "../../values/json.js";
 import type { Meter, Value } from "../../values/value.js";
-import { defineFunction, overload, traversal, type Library } from "../declare.js";
+import { defineFunction, noLarger, overload, traversal, type Library } from "../declare.js";
 
 /** As in Go, padding is optional and line breaks are skipped, but no other space is. */
 function decodeBase64(text: string): Uint8Array {
@@ -40,16 +40,19 @@ export const encoders: Library = {
     defineFunction("base64.encode", {
       doc: "Bytes as base64, with padding.",
       examples: ["base64.encode(b'hello') == 'aGVsbG8='"],
+      bounds: ({ size }) => ({ size: 4 * Math.ceil(size / 3) }),
       overloads: [overload([BYTES], STRING, encodeBase64, { id: "base64_encode_bytes", cost })],
     }),
     defineFunction("base64.decode", {
       doc: "The bytes that base64 stands for. Padding is optional.",
       examples: ["base64.decode('aGVsbG8') == b'hello'"],
+      bounds: noLarger,
       overloads: [overload([STRING], BYTES, decodeBase64, { id: "base64_decode_string", cost })],
     }),
     defineFunction("json.encode", {
       doc: "A value as JSON text.",
       examples: [`json.encode({'a': [1, true]}) == '{"a":[1,true]}'`],
+      bounds: () => ({ cost: Infinity }),
       overloads: [overload([DYN], STRING, encodeJson, { id: "json_encode_dyn" })],
     }),
   ],

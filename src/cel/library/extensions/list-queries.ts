@@ -35,6 +35,9 @@ function chargeContents(item: Value, meter: Meter, depth: number = 0): void {
   }
 }
 
+/** A pass, whose result is at most one of the items. */
+const onePass: Overload["bounds"] = ({ size, item }) => ({ size: item, cost: size * Math.max(1, item) });
+
 function isSorted(list: List, meter: Meter): boolean {
   chargeContents(list, meter);
   return list.every((item, i) => compareOrTie(ordered(list[Math.max(0, i - 1)]!), ordered(item)) <= 0);
@@ -63,7 +66,7 @@ function extreme(name: string, sign: number, doc: string, example: string): Func
     return list.map(ordered).reduce((best, item) => (compareOrTie(item, best) === sign ? item : best));
   };
   const overloads = forOrderedTypes((type) => `list_${type}_${name}_${type}`, undefined, run);
-  return withAnyItems(defineFunction(name, { doc, examples: [example], overloads }));
+  return withAnyItems(defineFunction(name, { doc, examples: [example], overloads, bounds: onePass }));
 }
 
 function sum<T>(type: Type<T>, zero: T, add: (a: T, b: T) => T): Overload {
@@ -97,6 +100,7 @@ export const listQueries: readonly FunctionDeclaration[] = [
     defineFunction("isSorted", {
       doc: "Whether no item is greater than the next.",
       examples: ["[1, 2, 2].isSorted()", "!['b', 'a'].isSorted()"],
+      bounds: onePass,
       overloads: forOrderedTypes((type) => `list_${type}_is_sorted_bool`, BOOL, isSorted),
     }),
   ),
@@ -105,6 +109,7 @@ export const listQueries: readonly FunctionDeclaration[] = [
   defineFunction("sum", {
     doc: "The sum of numbers or durations of one type. An empty list gives zero.",
     examples: ["[1, 2].sum() == 3", "[duration('1s'), duration('1m')].sum() == duration('61s')"],
+    bounds: onePass,
     overloads: [
       sum(INT, 0, addInts),
       sum(UINT, 0n, (a, b) => a + b),
@@ -115,16 +120,19 @@ export const listQueries: readonly FunctionDeclaration[] = [
   defineFunction("indexOf", {
     doc: "The index of the first item that equals a value, or -1.",
     examples: ["[5, 6, 6].indexOf(6) == 1"],
+    bounds: onePass,
     overloads: [method([listOf(A), A], INT, indexOf, { id: "list_a_index_of_int", cost })],
   }),
   defineFunction("lastIndexOf", {
     doc: "The index of the last item that equals a value, or -1.",
     examples: ["[5, 6, 6].lastIndexOf(6) == 2"],
+    bounds: onePass,
     overloads: [method([listOf(A), A], INT, lastIndexOf, { id: "list_a_last_index_of_int", cost })],
   }),
   defineFunction("includes", {
     doc: "Whether a list has the value. Anything else must equal it.",
     examples: ["[1, 2].includes(2)", "'a'.includes('a')", "!'ab'.includes('a')"],
+    bounds: onePass,
     overloads: [method([DYN, DYN], BOOL, includes, { id: "list_includes_dyn_dyn", cost })],
   }),
 ];

@@ -141,12 +141,17 @@ export const lists: Library = {
     defineFunction("slice", {
       doc: "The items from one index up to, but not including, another.",
       examples: ["[1, 2, 3, 4].slice(1, 3) == [2, 3]"],
+      bounds: ({ size }) => ({ size, cost: size }),
       overloads: [method([LIST, INT, INT], LIST, slice, { id: "list_slice", cost: baseCost })],
     }),
     withAnyItems(
       defineFunction("flatten", {
         doc: "Puts the items of inner lists in their place, one level deep unless a depth is given.",
         examples: ["[[1], [2, 3]].flatten() == [1, 2, 3]", "[[[1]], [[2]]].flatten(2) == [1, 2]"],
+        bounds: ({ size, item }, depth) => ({
+          size: depth ? Infinity : size * Math.max(1, item),
+          cost: depth ? Infinity : size * (1 + item),
+        }),
         overloads: [
           method([listOf(LIST)], LIST, (list, meter) => flatten(list, 1, meter), {
             id: "list_flatten",
@@ -159,23 +164,30 @@ export const lists: Library = {
     defineFunction("distinct", {
       doc: "The items without their repeats.",
       examples: ["[2, 1, 2].distinct() == [2, 1]"],
+      bounds: ({ size, item }) => ({ size, item }),
       overloads: [method([LIST], LIST, distinct, { id: "list_distinct", cost: (size) => BASE_COST + 2 * size * size })],
     }),
     defineFunction("lists.range", {
       doc: "The ints from 0 up to, but not including, a number.",
       examples: ["lists.range(3) == [0, 1, 2]"],
+      bounds: () => ({ cost: Infinity }),
       overloads: [overload([INT], listOf(INT), range, { id: "lists_range", cost: baseCost })],
     }),
     defineFunction("reverse", {
       doc: "The items, last first.",
       examples: ["[1, 2].reverse() == [2, 1]"],
+      bounds: ({ size, item }) => ({ size, item }),
       overloads: [method([LIST], LIST, (list) => list.toReversed(), { id: "list_reverse", cost: linearCost })],
     }),
     defineFunction("sort", {
       doc: "The items in rising order. They must be of one type.",
       examples: ["[3, 1, 2].sort() == [1, 2, 3]"],
+      bounds: ({ size, item }) => ({ size, item }),
       overloads: sortOverloads,
     }),
-    defineFunction("@sortByAssociatedKeys", { overloads: sortByOverloads }),
+    defineFunction("@sortByAssociatedKeys", {
+      bounds: ({ size, item }) => ({ size, item }),
+      overloads: sortByOverloads,
+    }),
   ],
 };

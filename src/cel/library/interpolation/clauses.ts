@@ -162,3 +162,14 @@ function clauseAt(template: string, at: number): { verb: string; precision: numb
   const end = CLAUSE.lastIndex;
   return { verb: template[end - 1]!, precision: Number(match[1] ?? DEFAULT_PRECISION), end };
 }
+
+/** How many arguments a format takes. It fails for a clause that is not known. */
+export function countClauses(template: string): number {
+  let count = 0;
+  for (let at = template.indexOf("%"); at >= 0;) {
+    const { verb, end } = clauseAt(template, at);
+    if (verb !== "%") count++;
+    at = template.indexOf("%", end);
+  }
+  return count;
+}

@@ -1,7 +1,15 @@
 import { DYN, listOf, STRING } from "../../checker/types.js";
+import { fail, Failure } from "../../values/failure.js";
 import type { Meter } from "../../values/value.js";
-import { defineFunction, method, traversal, type Documented, type Library } from "../declare.js";
-import { Formatter, type Dialect } from "./clauses.js";
+import {
+  defineFunction,
+  method,
+  traversal,
+  type Documented,
+  type FunctionDeclaration,
+  type Library,
+} from "../declare.js";
+import { countClauses, Formatter, type Dialect } from "./clauses.js";
 import { kubernetesDialect } from "./kubernetes.js";
 import { specificationDialect } from "./specification.js";
 
@@ -18,6 +26,19 @@ function withAllowance(meter: Meter): Meter {
   };
 }
 
+/** As Kubernetes does, counts the arguments of a call that is written out. */
+const checkArguments: FunctionDeclaration["plan"] = (planner, [format, list]): undefined => {
+  if (format?.kind !== "literal" || typeof format.value !== "string" || list?.kind !== "list") return;
+  if (list.items.some(({ optional }) => optional)) return;
+  try {
+    const count = countClauses(format.value);
+    if (count !== list.items.length) fail(`the format takes ${count} argument(s) but is given ${list.items.length}`);
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error;
+    planner.refuse(error, format);
+  }
+};
+
 function formatLibrary(name: string, dialect: Dialect, documented: Documented): Library {
   const format = method(
     [STRING, listOf(DYN)],
@@ -26,12 +47,13 @@ function formatLibrary(name: string, dialect: Dialect, documented: Documented): 
     {
       id: "string_format",
       cost: traversal,
+      bounds: (_, { size, item }) => ({ cost: size * item }),
     },
   );
   return {
     name,
     doc: "Values put into text.",
-    functions: [defineFunction("format", { ...documented, overloads: [format] })],
+    functions: [defineFunction("format", { ...documented, overloads: [format], plan: checkArguments })],
   };
 }
 

@@ -1,7 +1,7 @@
 import { INT, listOf, optionalOf, STRING } from "../../checker/types.js";
 import { fail, quoted } from "../../values/failure.js";
 import { Optional, type Int, type Meter, type Value } from "../../values/value.js";
-import { defineFunction, method, overload, traversal, type Library } from "../declare.js";
+import { defineFunction, noLarger, method, overload, traversal, type Library } from "../declare.js";
 import { compilePattern, matchCost, type Pattern } from "../regex/pattern.js";
 import { groupOf, matchesOf, type Match } from "./matches.js";
 
@@ -102,6 +102,7 @@ export const regexSearch: Library = {
     defineFunction("find", {
       doc: "The first match, or an empty string.",
       examples: ["'web-12'.find('[0-9]+') == '12'"],
+      bounds: noLarger,
       overloads: [
         method([STRING, STRING], STRING, ...searching("string_find_string", (subject) => texts(subject, 1)[0] ?? "")),
       ],
@@ -109,6 +110,7 @@ export const regexSearch: Library = {
     defineFunction("findAll", {
       doc: "Every match, or at most so many.",
       examples: ["'1 22 3'.findAll('[0-9]+') == ['1', '22', '3']", "'1 22 3'.findAll('[0-9]+', 1) == ['1']"],
+      bounds: ({ size }) => ({ size: size + 1, item: size, cost: 2 * (size + 1) }),
       overloads: [
         method([STRING, STRING], STRINGS, ...searching("string_find_all_string", (subject) => texts(subject, ALL))),
         method(
@@ -121,6 +123,7 @@ export const regexSearch: Library = {
     defineFunction("regex.extract", {
       doc: "The first match, or its group if the pattern has one, as an optional.",
       examples: ["regex.extract('app:1.2', ':(.+)') == optional.of('1.2')"],
+      bounds: noLarger,
       overloads: [
         overload(
           [STRING, STRING],
@@ -132,6 +135,7 @@ export const regexSearch: Library = {
     defineFunction("regex.extractAll", {
       doc: "Every match, or its group if the pattern has one.",
       examples: ["regex.extractAll('a=1 b=2', '=([0-9])') == ['1', '2']"],
+      bounds: ({ size }) => ({ size: size + 1, item: size, cost: 2 * (size + 1) }),
       overloads: [
         overload(
           [STRING, STRING],
@@ -146,6 +150,7 @@ export const regexSearch: Library = {
         String.raw`regex.replace('a=1', '(.)=(.)', r'\2=\1') == '1=a'`,
         "regex.replace('aaa', 'a', 'b', 2) == 'bba'",
       ],
+      bounds: (text, _, replacement) => ({ cost: (text.size + 1) * (3 + replacement.size) }),
       overloads: [
         overload(
           [STRING, STRING, STRING],

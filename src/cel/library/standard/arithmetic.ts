@@ -84,6 +84,7 @@ export const arithmeticFunctions: readonly FunctionDeclaration[] = [
       "[1] + [2] == [1, 2]",
       "timestamp(0) + duration('1m') == timestamp(60)",
     ],
+    bounds: (a, b) => ({ size: a.size + b.size }),
     ...numeric(
       { name: "add", small: plus, big: (a, b) => a + b, double: plus },
       overload([STRING, STRING], STRING, (a, b) => a + b, { id: "add_string", ...JOINING }),

@@ -7,7 +7,7 @@ import { adopt } from "../../values/adopt.js";
 import { countCodePoints } from "../../values/code-points.js";
 import { equals } from "../../values/compare.js";
 import { MapBuilder, mapGet, mapKeys } from "../../values/map.js";
-import { isList, isPlainMap, Kind, kindOf, type List, type Meter, type Value } from "../../values/value.js";
+import { isList, isPlainMap, Kind, kindOf, Optional, type List, type Meter, type Value } from "../../values/value.js";
 import { defineFunction, method, overload, scanning, type FunctionDeclaration, type Overload } from "../declare.js";
 
 const A = typeParameter("A");
@@ -27,6 +27,8 @@ const planIndex: FunctionDeclaration["plan"] = (planner, [first, second], { offs
   }
   return (evaluation) => {
     const list = owner(evaluation);
+    // As in cel-go, the index of an absent optional is not evaluated.
+    if (list === Optional.NONE) return list;
     const index = key(evaluation);
     const found = typeof index === "number" && isList(list) ? list[index] : undefined;
     return found === undefined ? access(list, indexKey(index, offset), offset) : found;

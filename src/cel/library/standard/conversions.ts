@@ -32,7 +32,7 @@ function truncated(value: number, inRange: boolean): bigint {
 }
 
 /** As in Kubernetes, a constant that cannot be converted is a compile error. */
-function conversion(name: string, declaration: Omit<FunctionDeclaration, "name">): FunctionDeclaration {
+function conversion(name: string, declaration: Parameters<typeof defineFunction>[1]): FunctionDeclaration {
   return defineFunction(name, { ...declaration, fold: "strict" });
 }
 
@@ -77,6 +77,8 @@ export const conversionFunctions: readonly FunctionDeclaration[] = [
   conversion("string", {
     doc: "Converts to a string. Bytes must be UTF-8.",
     examples: ["string(42) == '42'", "string(1e6) == '1e+06'", "string(duration('1m30s')) == '90s'"],
+    // No number or time is longer as text.
+    bounds: ({ size }) => ({ size: Math.max(size, 40) }),
     overloads: [
       unchanged(STRING, "string"),
       overload([BOOL], STRING, (value) => String(value), { id: "bool_to_string" }),
@@ -91,6 +93,7 @@ export const conversionFunctions: readonly FunctionDeclaration[] = [
   conversion("bytes", {
     doc: "A string as UTF-8.",
     examples: ["bytes('é') == b'\\xc3\\xa9'"],
+    bounds: ({ size }) => ({ size: 3 * size }),
     overloads: [
       unchanged(BYTES, "bytes"),
       overload([STRING], BYTES, encodeUtf8, { id: "string_to_bytes", ...RECODING }),
@@ -115,6 +118,7 @@ export const conversionFunctions: readonly FunctionDeclaration[] = [
   conversion("dyn", {
     doc: "The same value, with its type checked only at run time.",
     examples: ["dyn(1) == 1u"],
+    bounds: ({ size, item }) => ({ size, item }),
     overloads: [overload([A], DYN, (value) => value, { id: "to_dyn" })],
   }),
   conversion("type", {

@@ -43,6 +43,7 @@ export const pieceFunctions: readonly FunctionDeclaration[] = [
   defineFunction("split", {
     doc: "The pieces between the separators. With a limit, the last piece holds the rest.",
     examples: ["'a,b,c'.split(',') == ['a', 'b', 'c']", "'a=b=c'.split('=', 2) == ['a', 'b=c']"],
+    bounds: ({ size }) => ({ size: size + 1, item: size }),
     overloads: [
       method([STRING, STRING], STRINGS, split, { id: "string_split_string", cost: cuttingCost }),
       method(
@@ -59,6 +60,10 @@ export const pieceFunctions: readonly FunctionDeclaration[] = [
   defineFunction("replace", {
     doc: "Replaces every occurrence of a string, or the first so many.",
     examples: ["'a.b.c'.replace('.', '-') == 'a-b-c'", "'a.b.c'.replace('.', '-', 1) == 'a-b.c'"],
+    bounds: (text, _, replacement) => {
+      const added = (text.size + 1) * replacement.size;
+      return { size: text.size + added, cost: surcharge(added, 32) };
+    },
     overloads: [
       method(
         [STRING, STRING, STRING],
@@ -78,6 +83,10 @@ export const pieceFunctions: readonly FunctionDeclaration[] = [
   defineFunction("join", {
     doc: "The strings of a list as one, with a separator between them if one is given.",
     examples: ["['a', 'b'].join() == 'ab'", "['a', 'b'].join(', ') == 'a, b'"],
+    bounds: (list, separator) => {
+      const size = list.size * (list.item + (separator?.size ?? 0));
+      return { size, cost: traversal(2 * size) };
+    },
     overloads: [
       method([STRINGS], STRING, (pieces, meter) => join(pieces, "", meter), { id: "list_join", cost: joiningCost }),
       method([STRINGS, STRING], STRING, join, { id: "list_join_string", cost: joiningCost }),

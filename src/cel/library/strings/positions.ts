@@ -2,7 +2,15 @@ import { INT, STRING } from "../../checker/types.js";
 import { countCodePoints, offsetOfCodePoint } from "../../values/code-points.js";
 import { fail } from "../../values/failure.js";
 import type { Int } from "../../values/value.js";
-import { defineFunction, method, scanning, surcharge, traversal, type FunctionDeclaration } from "../declare.js";
+import {
+  defineFunction,
+  noLarger,
+  method,
+  scanning,
+  surcharge,
+  traversal,
+  type FunctionDeclaration,
+} from "../declare.js";
 
 /** At worst a search compares the whole part at every position, which Kubernetes does not charge for. */
 export function searchSurcharge(text: number, part: number): number {
@@ -54,6 +62,7 @@ export const positionFunctions: readonly FunctionDeclaration[] = [
   defineFunction("charAt", {
     doc: "The character at a position, or an empty string at the very end.",
     examples: ["'a😀b'.charAt(1) == '😀'", "'ab'.charAt(2) == ''"],
+    bounds: () => ({ size: 2 }),
     overloads: [method([STRING, INT], STRING, charAt, { id: "string_char_at_int", cost: scanning })],
   }),
   defineFunction("indexOf", {
@@ -81,6 +90,7 @@ export const positionFunctions: readonly FunctionDeclaration[] = [
   defineFunction("substring", {
     doc: "The part from one position up to another, or to the end.",
     examples: ["'kube-system'.substring(5) == 'system'", "'kube-system'.substring(0, 4) == 'kube'"],
+    bounds: noLarger,
     overloads: [
       method([STRING, INT], STRING, (text, start) => text.slice(offsetIn(text, start)), {
         id: "string_substring_int",

@@ -1,5 +1,13 @@
 import { STRING } from "../../checker/types.js";
-import { defineFunction, method, overload, surcharge, traversal, type FunctionDeclaration } from "../declare.js";
+import {
+  defineFunction,
+  noLarger,
+  method,
+  overload,
+  surcharge,
+  traversal,
+  type FunctionDeclaration,
+} from "../declare.js";
 
 const NOT_ASCII = /[\u0080-\uffff]/;
 
@@ -45,21 +53,25 @@ export const rewriteFunctions: readonly FunctionDeclaration[] = [
   defineFunction("lowerAscii", {
     doc: "The string with A to Z in lower case.",
     examples: ["'ÉCOLE'.lowerAscii() == 'École'"],
+    bounds: noLarger,
     overloads: [method([STRING], STRING, lowerAscii, { id: "string_lower_ascii", cost: traversal })],
   }),
   defineFunction("upperAscii", {
     doc: "The string with a to z in upper case.",
     examples: ["'école'.upperAscii() == 'éCOLE'"],
+    bounds: noLarger,
     overloads: [method([STRING], STRING, upperAscii, { id: "string_upper_ascii", cost: traversal })],
   }),
   defineFunction("trim", {
     doc: "The string without white space at either end.",
     examples: ["' a b\\n'.trim() == 'a b'"],
+    bounds: noLarger,
     overloads: [method([STRING], STRING, trim, { id: "string_trim", cost: traversal })],
   }),
   defineFunction("reverse", {
     doc: "The code points in the opposite order.",
     examples: ["'ab😀'.reverse() == '😀ba'"],
+    bounds: noLarger,
     overloads: [
       method([STRING], STRING, (text) => Array.from(text).reverse().join(""), {
         id: "string_reverse",
@@ -70,6 +82,7 @@ export const rewriteFunctions: readonly FunctionDeclaration[] = [
   defineFunction("strings.quote", {
     doc: "The string as a CEL literal in double quotes.",
     examples: [String.raw`strings.quote('a"b\n') == r'"a\"b\n"'`],
+    bounds: ({ size }) => ({ size: 2 * size + 2 }),
     overloads: [overload([STRING], STRING, quote, { id: "strings_quote", cost: traversal })],
   }),
 ];
