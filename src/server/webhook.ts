@@ -5,6 +5,7 @@ import { DiagnosticError, parseJson } from "../json/index.js";
 import { createApp, HttpError, readBody, send, sendText } from "./http.js";
 import { describeCrash, throttle, type Logger } from "./log.js";
 import type { Metrics, Outcome, Phase } from "./metrics.js";
+import { Turns } from "./turns.js";
 
 /** Where templates come from. */
 export interface TemplateSource {
@@ -22,8 +23,9 @@ const REVIEWERS: Record<Phase, Reviewer> = { mutate, validate };
 /** The routes that the API server calls. */
 export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger): Express {
   const complain = throttle(log);
+  const turns = new Turns();
 
-  async function answer(phase: Phase, body: string, deadline: number, response: Response): Promise<Outcome> {
+  async function answer(phase: Phase, body: string, deadline: number): Promise<[reply: string, Outcome]> {
     const { apiVersion, kind, request } = readReview(body);
     const set = source.current();
     if (set === undefined) throw new HttpError(503, "the templates are not loaded yet");
@@ -37,10 +39,9 @@ export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger
       },
     });
     const reply = JSON.stringify({ apiVersion, kind, response: toAdmissionResponse(request, verdict) });
-    send(response, 200, "application/json", reply);
     const outcome = !verdict.allowed ? "denied" : verdict.patch.length > 0 ? "patched" : "allowed";
     if (log.isLevelEnabled("debug")) log.debug({ phase, outcome, ...identify(request) }, "reviewed");
-    return outcome;
+    return [reply, outcome];
   }
 
   /** On any status but 200 the API server follows the webhook's failure policy. */
@@ -63,7 +64,10 @@ export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger
         const start = performance.now();
         let outcome: Outcome;
         try {
-          outcome = await answer(phase, await readBody(request), start + patienceMs(request.url), response);
+          const body = await readBody(request);
+          const [reply, answered] = await turns.run(() => answer(phase, body, start + patienceMs(request.url)));
+          send(response, 200, "application/json", reply);
+          outcome = answered;
         } catch (error) {
           outcome = refuse(phase, error, request, response);
         }

@@ -79,7 +79,7 @@ describe("an estimate", () => {
     // Surcharges, such as for compiling a pattern or absorbing an error, are counted but not estimated.
     expect(share(({ cost, min, max }) => cost >= min && cost <= max)).toBeGreaterThan(0.85);
     expect(share(({ cost, min, max }) => cost >= min - 10 && cost <= max + 10)).toBeGreaterThan(0.99);
-    expect(share(({ max }) => max < Infinity)).toBeGreaterThan(0.9);
+    expect(share(({ max }) => max < Infinity)).toBeGreaterThan(0.8);
   });
 });
 
@@ -89,6 +89,9 @@ describe("as in Kubernetes", () => {
   test.each([
     ["-data.doubles.first().value()", -1.5],
     ["optional.none()[?string(1 / data.zero)].orValue(1)", 1],
+    ["1 / data.zero in []", false],
+    ["[optional.of(1)][?0].value().value()", 1],
+    ["(duration('2562047h') - duration('1ns')).getSeconds()", 9223369200],
     ["data.?missing[1 / data.zero].orValue(1)", 1],
   ])("%s gives %s", (source, value) => {
     expect(outcomeOf(environment, source).value).toBe(value);

@@ -36,7 +36,7 @@ const planAccess: FunctionDeclaration["plan"] = (planner, operands, { offset }):
     const found = map[field];
     if (found === undefined) return Optional.NONE;
     evaluation.charge(1);
-    return found instanceof Optional ? found : Optional.of(found);
+    return Optional.of(found);
   };
 };
 

@@ -69,8 +69,7 @@ export function accessOptional(operand: Value, key: Value, offset: number): Opti
   if (content === undefined) return Optional.NONE;
   const owner = adopt(content);
   if (owner instanceof CelObject && typeof key === "string" && owner.hasField?.(key) === false) return Optional.NONE;
-  const found = find(owner, key, offset);
-  return found instanceof Optional ? found : Optional.of(found);
+  return Optional.of(find(owner, key, offset));
 }
 
 /** `has(operand.field)` */

@@ -36,6 +36,17 @@ function same(ours, theirs) {
 /** Differences that docs/cel.md owns up to. */
 const EXPLAINED = [
   {
+    name: "cel-go picks an overload before it knows the type of what came out of a dyn list or optional",
+    applies: (expression, ours, theirs) =>
+      !ours.error &&
+      /^no such overload: \w+\(/.test(theirs.error) &&
+      /(data\.\w+|dyn\(.*)\)*\.(distinct|reverse|slice|sort|flatten|first|last|value)\(/.test(expression),
+  },
+  {
+    name: "cel-go's check of format refuses a literal with optional items",
+    applies: (expression, ours, theirs) => !ours.error && /string clause .* was given optional_type/.test(theirs.error),
+  },
+  {
     name: "Kubernetes overflows when it subtracts the least int from a quantity",
     applies: (expression) => /\.sub\(\(?-9223372036854775808/.test(expression),
   },

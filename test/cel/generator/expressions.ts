@@ -109,6 +109,8 @@ export class Generator {
       const small = each.kind === "int" && /^[a-z]/i.test(name) && i > 0;
       if (name === "lists.range" || (small && this.chance(0.8))) return this.pick(["0", "1", "2", "3", "5", "-1"]);
       const operand = this.expression(concrete(each, false), depth);
+      // cel-go appends to bytes in place, so a constant that is added to twice spoils the first sum.
+      if (overload.id === "add_bytes" && i === 0 && this.locals.length > 0) return "b''";
       // cel-go leaves the items of a dyn list open, and the first of these overloads then takes them for ints.
       if (/^(min|max|sum|isSorted|sort)$/.test(name) && /data|dyn|v\d/.test(operand)) return `dyn(${operand})`;
       return /^[\w.]+$/.test(operand) && !/^\d/.test(operand) ? operand : `(${operand})`;

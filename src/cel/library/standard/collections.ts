@@ -44,6 +44,8 @@ function includes(value: Value, list: List, meter: Meter): boolean {
 
 /** A lookup in a constant list of what could be a map's keys. Kubernetes makes that a set, and charges nothing. */
 function setStep(operand: Step, list: List, offset: number): Step | undefined {
+  // Nor does it evaluate the item that an empty list is searched for.
+  if (list.length === 0) return () => false;
   if (list.every((item) => typeof item === "string")) {
     const strings = new Set<Value>(list);
     return (evaluation) => strings.has(operand(evaluation));

@@ -1,6 +1,6 @@
 import { DURATION, INT, STRING, TIMESTAMP } from "../../checker/types.js";
 import { Failure } from "../../values/failure.js";
-import { NANOS_PER_SECOND, type Timestamp } from "../../values/time.js";
+import { NANOS_PER_SECOND, type Duration, type Timestamp } from "../../values/time.js";
 import type { Meter, Value } from "../../values/value.js";
 import { defineFunction, method, type FunctionDeclaration, type Overload } from "../declare.js";
 import { findTimeZone, type TimeZone } from "./time-zones.js";
@@ -41,7 +41,12 @@ function ofTimestamp(part: string, read: (local: Date) => number, zoned: string 
 }
 
 function ofDuration(part: string, unit: bigint): Overload {
-  return method([DURATION], INT, ({ nanos }) => nanos / unit, { id: `duration_to_${part}` });
+  // Go divides in floating point for seconds and up, so a long duration can round up to the next unit.
+  const rounded = ({ nanos }: Duration): number =>
+    Math.trunc(Number(nanos / unit) + Number(nanos % unit) / Number(unit));
+  return method([DURATION], INT, unit < NANOS_PER_SECOND ? ({ nanos }): bigint => nanos / unit : rounded, {
+    id: `duration_to_${part}`,
+  });
 }
 
 function dayOfYear(local: Date): number {
