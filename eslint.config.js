@@ -37,6 +37,6 @@ export default defineConfig(
     rules: { "no-restricted-globals": ["error", "process", "console", "fetch", "setTimeout", "setInterval"] },
   },
   // `||`, `&&` and `exists` absorb errors routinely, and an Error's stack trace is too dear for that.
-  { files: ["src/cel/**"], rules: { "no-throw-literal": "off" } },
+  { files: ["src/cel/**", "src/template/**", "src/admission/**"], rules: { "no-throw-literal": "off" } },
   { files: ["test/**"], rules: { "@typescript-eslint/no-explicit-any": "off" } },
 );

@@ -2,6 +2,7 @@
 // usage: npx tsx scripts/function-reference.ts
 import { writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
+import { authorizerLibrary } from "../src/admission/authorizer.js";
 import { formatCall } from "../src/cel/checker/messages.js";
 import { formatType, type Library } from "../src/cel/index.js";
 import { defaultLibraries } from "../src/cel/library/index.js";
@@ -45,7 +46,7 @@ export function functionReference(): string {
   const introduction =
     "# Functions\n\nEvery function and macro, by library. Each example is true. " +
     "`npx tsx scripts/function-reference.ts` writes this page from the declarations.\n";
-  return [introduction, ...[...defaultLibraries, templateLibrary, mutationLibrary].map(section)].join("\n");
+  return [introduction, ...[...defaultLibraries, templateLibrary, mutationLibrary, authorizerLibrary].map(section)].join("\n");
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) writeFileSync(PAGE, functionReference());

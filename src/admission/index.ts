@@ -1,5 +1,6 @@
 export { compileSet, type CompiledSet } from "./compile/set.js";
 export { requestFor, type RequestOptions } from "./request.js";
 export type { ReviewOptions } from "./review/context.js";
-export { mutate, review, validate } from "./review/dispatch.js";
+export { dispatch, review } from "./review/dispatch.js";
+export type { LiveLookup } from "./review/live.js";
 export { toAdmissionResponse, type Verdict } from "./review/verdict.js";

@@ -1,3 +1,5 @@
+import type { UserInfo } from "../api/index.js";
+import { fail } from "../cel/internal.js";
 import { isObject, type Json, type JsonObject } from "../json/index.js";
 import type { Catalog, KindInfo } from "../schema/index.js";
 import { compareText, labelsOf, metadataOf, splitApiVersion, textOf } from "./objects.js";
@@ -7,6 +9,31 @@ export interface Lookup {
   namespace(name: string): JsonObject;
   /** The objects of a kind in a namespace, or in none, sorted by name. With a name, only that one. */
   objects(kind: ObjectKind, namespace: string | undefined, name?: string): readonly JsonObject[];
+  authorize(check: AccessCheck): AccessDecision;
+}
+
+/** The spec of a SubjectAccessReview. */
+export interface AccessCheck extends Omit<UserInfo, "username"> {
+  readonly user?: string;
+  readonly resourceAttributes?: {
+    readonly verb: string;
+    readonly group?: string;
+    readonly version?: string;
+    readonly resource?: string;
+    readonly subresource?: string;
+    readonly namespace?: string;
+    readonly name?: string;
+    readonly fieldSelector?: { readonly rawSelector: string };
+    readonly labelSelector?: { readonly rawSelector: string };
+  };
+  readonly nonResourceAttributes?: { readonly verb: string; readonly path: string };
+}
+
+/** The status of a SubjectAccessReview. */
+export interface AccessDecision {
+  readonly allowed: boolean;
+  readonly reason?: string;
+  readonly evaluationError?: string;
 }
 
 export interface ObjectKind {
@@ -59,6 +86,10 @@ export class DocumentLookup implements Lookup {
     if (group === undefined) return [];
     const names = name === undefined ? [...group.keys()].sort(compareText) : [name];
     return names.map((each) => group.get(each)).filter(isObject);
+  }
+
+  authorize(): AccessDecision {
+    return fail("authorizer needs a cluster to ask, and there is none");
   }
 }
 

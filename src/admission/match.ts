@@ -39,6 +39,14 @@ export function ruleCovers(rule: ResourceRule, { resource, subResource = "", ope
   });
 }
 
+/** The API server keeps admission's own configuration from all admission, and questions about users from its policies. */
+export function isExempt({ resource: { group, resource } }: Target, native: boolean = false): boolean {
+  if (group === "admissionregistration.k8s.io") return true;
+  return (
+    native && (group === "authentication.k8s.io" || group === "authorization.k8s.io") && resource.endsWith("reviews")
+  );
+}
+
 /** A request for a Namespace carries that Namespace's own name as its namespace. */
 export function isForNamespace({ resource }: Target): boolean {
   return resource.group === "" && resource.resource === "namespaces";

@@ -10,7 +10,17 @@ export { childrenOf, forEachNode, operandsOf, type Ast, type Call, type Expr } f
 export { findClosingBrace } from "./syntax/lexer.js";
 export { selectionsFrom, type Selection } from "./syntax/selections.js";
 export { adopt, typeNameOf } from "./values/adopt.js";
+export { equals } from "./values/compare.js";
 export { fail, Failure, quoted } from "./values/failure.js";
 export { JsonWriter, type JsonOptions } from "./values/json.js";
 export { mapGet, mapKeys, type MapValue } from "./values/map.js";
-export { EMPTIED_LIST, EMPTIED_MAP, isList, Kind, kindOf, type List, type StringMap } from "./values/value.js";
+export {
+  EMPTIED_LIST,
+  EMPTIED_MAP,
+  isList,
+  Kind,
+  kindOf,
+  type List,
+  type Meter,
+  type StringMap,
+} from "./values/value.js";

@@ -1,5 +1,5 @@
 import type { Express, Request, Response } from "express";
-import { mutate, toAdmissionResponse, validate, type CompiledSet, type Verdict } from "../admission/index.js";
+import { dispatch, toAdmissionResponse, type CompiledSet } from "../admission/index.js";
 import { readAdmissionReview, type AdmissionRequest, type AdmissionReview } from "../api/index.js";
 import { DiagnosticError, parseJson } from "../json/index.js";
 import { createApp, HttpError, readBody, send, sendText } from "./http.js";
@@ -13,12 +13,8 @@ export interface TemplateSource {
   current(): CompiledSet | undefined;
 }
 
-type Reviewer = (...args: Parameters<typeof mutate>) => Verdict | Promise<Verdict>;
-
 /** The longest `timeoutSeconds` that a webhook configuration may have. */
 const MAX_TIMEOUT_SECONDS = 30;
-
-const REVIEWERS: Record<Phase, Reviewer> = { mutate, validate };
 
 /** The routes that the API server calls. */
 export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger): Express {
@@ -30,7 +26,7 @@ export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger
     const set = source.current();
     if (set === undefined) throw new HttpError(503, "the templates are not loaded yet");
     metrics.track(set);
-    const verdict = await REVIEWERS[phase](set, request, {
+    const verdict = await dispatch(set, request, [phase], {
       deadline,
       observe(template, result, seconds): void {
         metrics.observeTemplate(template, result, seconds);

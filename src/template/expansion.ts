@@ -1,6 +1,6 @@
 import type { Bindings, Limits, Value } from "../cel/index.js";
 import { Evaluation, Failure, JsonWriter, quoted, type JsonOptions, type List } from "../cel/internal.js";
-import { didYouMean } from "../json/index.js";
+import { didYouMean, type Json } from "../json/index.js";
 import type { Expression } from "./expression.js";
 
 export const MAX_FRAGMENT_DEPTH = 32;
@@ -45,6 +45,8 @@ export class Expansion extends Evaluation {
   readonly dropMissing: boolean;
   /** Absent inside a fragment: its result stays a CEL value, for its caller to work with. */
   writer: JsonWriter | undefined;
+  private wholeWriter: JsonWriter | undefined = undefined;
+  private readonly maxBytes: number | undefined;
   private depth = 0;
 
   constructor(
@@ -54,6 +56,12 @@ export class Expansion extends Evaluation {
     super(options);
     this.dropMissing = options.dropMissing;
     this.writer = new JsonWriter(options);
+    this.maxBytes = options.maxBytes;
+  }
+
+  /** A value as JSON, with the lists and maps that were left empty. It counts toward the limit on output. */
+  writeWhole(value: Value): Json | undefined {
+    return (this.wholeWriter ??= new JsonWriter({ maxBytes: this.maxBytes })).write(value);
   }
 
   findFragment(name: string): Fragment {

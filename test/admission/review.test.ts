@@ -22,7 +22,7 @@ describe("failurePolicy", () => {
     const verdict = admit([template("t", failing)]);
     expect(verdict).toMatchObject({ allowed: false, patch: [], code: 422, results: ["t error"] });
     expect(verdict.message).toBe(
-      "ClusterTemplate t denied the request: spec.mutations[1].template.metadata.labels.x: division by zero\n" +
+      "ClusterTemplate t denied request: spec.mutations[1].template.metadata.labels.x: division by zero\n" +
         "  string(1 / 0)\n           ^",
     );
   });

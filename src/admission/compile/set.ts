@@ -2,7 +2,8 @@ import { API_VERSION, isCelgraftDocument, KINDS } from "../../api/index.js";
 import { isObject, locateIn, type Diagnostic, type JsonObject, type SourceDocument } from "../../json/index.js";
 import { Catalog } from "../../schema/index.js";
 import { DocumentLookup, findKind, type Lookup, type ObjectKind } from "../lookup.js";
-import { compileResource } from "./resource.js";
+import { isNativeDocument, pairNativeDocuments } from "./native.js";
+import { compileNative, compileResource } from "./resource.js";
 import { NameScope } from "./scope.js";
 import { compareTemplates, TemplateIndex, type LinkedTemplate } from "./template-index.js";
 import { firstError, type Unit } from "./units.js";
@@ -42,7 +43,7 @@ export function isNamespaced(catalog: Catalog, kind: ObjectKind): boolean | unde
 }
 
 /**
- * Compiles our resources, with the other documents as their context. It never throws: one bad resource does not
+ * Compiles our resources and Kubernetes' own policies, with the other documents as their context. It never throws: one bad resource does not
  * stop the others, and what is wrong is in `diagnostics`.
  */
 export function compileSet(
@@ -53,11 +54,9 @@ export function compileSet(
   const catalog = Catalog.builtin.withCustomResources(values.filter(isCrd));
   const lookup = new DocumentLookup(values, (kind) => isNamespaced(catalog, kind), namespace);
   const ours = documents.filter(({ value }) => isCelgraftDocument(value));
-  return linkUnits(
-    ours.map((document) => compileResource(document, namespace)),
-    catalog,
-    lookup,
-  );
+  const native = pairNativeDocuments(documents.filter(({ value }) => isNativeDocument(value)));
+  const units = [...ours.map((document) => compileResource(document, namespace)), ...native.map(compileNative)];
+  return linkUnits(units, catalog, lookup);
 }
 
 function linkUnits(units: readonly Unit[], catalog: Catalog, lookup: Lookup): CompiledSet {

@@ -1,7 +1,7 @@
 import type { AdmissionRequest } from "../../api/index.js";
 import type { Diagnostic } from "../../json/index.js";
 import type { Scope } from "../../template/index.js";
-import { namespaceOf, ruleCovers } from "../match.js";
+import { isExempt, namespaceOf, ruleCovers } from "../match.js";
 import { compareText } from "../objects.js";
 import type { TemplateUnit } from "./units.js";
 
@@ -58,7 +58,10 @@ export class TemplateIndex {
       found = groups
         .flatMap((group) => this.byNamespace.get(group) ?? [])
         .filter(
-          ({ unit }) => takesPart(unit, phase) && unit.matchers[0]!.rules.some((rule) => ruleCovers(rule, request)),
+          ({ unit }) =>
+            takesPart(unit, phase) &&
+            !isExempt(request, unit.native) &&
+            unit.matchers[0]!.rules.some((rule) => ruleCovers(rule, request)),
         );
       if (this.cache.size >= MAX_CACHED_TARGETS) this.cache.clear();
       // Real names are far shorter.

@@ -13,11 +13,11 @@ class SpecCompiler extends Compiler {
   private readonly origin: Origin;
 
   constructor(
-    { document, subject }: UnitBase,
+    { document, subject, native }: UnitBase,
     private readonly spec: TemplateSpec,
     private readonly variableTypes: Map<string, Type> = new Map(),
   ) {
-    super(templateEnvironment(variableTypes, spec.paramKind !== undefined));
+    super(templateEnvironment(variableTypes, spec.paramKind !== undefined, native));
     this.origin = { document, subject };
   }
 
@@ -43,13 +43,18 @@ class SpecCompiler extends Compiler {
   }
 
   mutation(mutation: Mutation, index: number): CompiledMutation | undefined {
+    if (mutation.template === undefined) {
+      const type = mutation.jsonPatch ? "jsonPatch" : "applyConfiguration";
+      const expression = this.at(
+        ["mutations", index, type, "expression"],
+        mutation[type]!.expression,
+        mutation.jsonPatch ? "list" : "object",
+      );
+      return expression && { type, expression, site: expression.site };
+    }
     const { origin } = this;
     const path = ["spec", "mutations", index, "template"];
     const site = { origin, path, text: "" };
-    if (mutation.template === undefined) {
-      this.error(site, 0, "only template mutations are supported");
-      return undefined;
-    }
     const interpolated = this.spec.syntax === "Interpolated";
     const body = compileBody(mutation.template, { compiler: this, origin, path, interpolated });
     return { type: "template", body, options: mutation, site };

@@ -16,6 +16,8 @@ export interface UnitBase {
   readonly id: string;
   /** Such as `ClusterTemplate limits`. */
   readonly subject: string;
+  /** It is one of Kubernetes' own policies with a binding, and keeps Kubernetes' ways where ours differ. */
+  readonly native?: boolean;
   readonly diagnostics: readonly Diagnostic[];
 }
 
@@ -37,12 +39,9 @@ export interface DataUnit extends UnitBase {
   readonly schema: Schema | undefined;
 }
 
-export type CompiledMutation = {
-  readonly type: "template";
-  readonly body: Body;
-  readonly options: MergeOptions;
-  readonly site: Site;
-};
+export type CompiledMutation =
+  | { readonly type: "template"; readonly body: Body; readonly options: MergeOptions; readonly site: Site }
+  | { readonly type: "jsonPatch" | "applyConfiguration"; readonly expression: Expression; readonly site: Site };
 
 export interface CompiledValidation {
   readonly spec: Validation;
@@ -63,7 +62,7 @@ export interface TemplateUnit extends UnitBase {
   readonly needs: Needs;
 }
 
-/** A resource that breaks its schema, so that nothing more can be said of it. */
+/** A resource that breaks its schema, or a policy without a binding. Nothing of it runs. */
 export interface InvalidUnit extends UnitBase {
   readonly role: "invalid";
 }

@@ -4,6 +4,7 @@ import { UNKNOWN_KIND_SCHEMA, type Schema } from "../../schema/index.js";
 import type { CompiledSet } from "../compile/set.js";
 import type { Lookup } from "../lookup.js";
 import { Findings } from "./findings.js";
+import { RememberingLookup, type LiveLookup } from "./live.js";
 
 export type TemplateResult = "mutated" | "unchanged" | "passed" | "denied" | "warned" | "audited" | "error";
 
@@ -26,8 +27,9 @@ export class Review {
     readonly set: CompiledSet,
     readonly request: AdmissionRequest,
     readonly options: ReviewOptions,
+    live?: LiveLookup,
   ) {
-    this.lookup = set.lookup;
+    this.lookup = live ? new RememberingLookup(live, set.lookup) : set.lookup;
     this.object = request.object ?? null;
   }
 

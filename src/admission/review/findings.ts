@@ -44,7 +44,7 @@ export class Findings {
   private denial: { readonly message: string; readonly reason: Reason } | undefined = undefined;
   private readonly warnings: string[] = [];
   private annotations: Map<string, Set<string>> | undefined = undefined;
-  private lists: Map<string, Json[]> | undefined = undefined;
+  private lists: Map<string, Set<string>> | undefined = undefined;
 
   get denied(): boolean {
     return this.denial !== undefined;
@@ -52,7 +52,7 @@ export class Findings {
 
   /** The first denial is the one that is told. */
   deny({ subject }: TemplateUnit, message: string, reason: Reason = "Invalid"): void {
-    this.denial ??= { message: `${subject} denied the request: ${message}`, reason };
+    this.denial ??= { message: `${subject} denied request: ${message}`, reason };
   }
 
   warn({ subject }: TemplateUnit, message: string): void {
@@ -74,9 +74,10 @@ export class Findings {
   /** Adds to an audit annotation that is a JSON list, shared by all templates. */
   list(key: string, { id }: TemplateUnit, message: string, details?: JsonObject): void {
     this.lists ??= new Map();
-    const entries = this.lists.get(key) ?? [];
-    if (entries.length < MAX_LISTED)
-      entries.push({ template: id, message: shortened(message, MAX_WARNING_LENGTH), ...details });
+    // A set, because a template that was suspended says everything again.
+    const entries = this.lists.get(key) ?? new Set<string>();
+    if (entries.size < MAX_LISTED)
+      entries.add(printJson({ template: id, message: shortened(message, MAX_WARNING_LENGTH), ...details }));
     this.lists.set(key, entries);
   }
 
@@ -84,7 +85,7 @@ export class Findings {
     const { denial, warnings } = this;
     const auditAnnotations: Record<string, string> = {};
     for (const [key, values] of this.annotations ?? []) auditAnnotations[key] = [...values].join(", ");
-    for (const [key, entries] of this.lists ?? []) auditAnnotations[key] = printJson(entries);
+    for (const [key, entries] of this.lists ?? []) auditAnnotations[key] = `[${[...entries].join(",")}]`;
     if (denial === undefined) return { allowed: true, warnings, auditAnnotations, patch, object };
     return { allowed: false, ...denial, code: STATUS_CODES[denial.reason], warnings, auditAnnotations, patch, object };
   }

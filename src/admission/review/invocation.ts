@@ -3,12 +3,16 @@ import { Failure, typeNameOf } from "../../cel/internal.js";
 import type { Json, JsonObject } from "../../json/index.js";
 import { withDoubles } from "../../schema/index.js";
 import { evaluate, Expansion, sited, TEMPLATE_COST_BUDGET, type Expression } from "../../template/index.js";
+import { authorizerFor } from "../authorizer.js";
 import type { LinkedTemplate } from "../compile/template-index.js";
 import { namespaceOf } from "../match.js";
 import type { Review } from "./context.js";
 
 /** The API server refuses a larger object anyway. */
 const MAX_OUTPUT_BYTES = 3 * 1024 * 1024;
+
+/** Kubernetes' budget for all the match conditions of one policy. */
+const CONDITIONS_COST_BUDGET = 2_500_000;
 
 /** `variables`: each is worked out when it is first read, and its value or failure is then remembered. */
 class Variables extends CelObject {
@@ -55,7 +59,7 @@ class Inputs {
 
   constructor(invocation: Invocation, object: Json) {
     this.#invocation = invocation;
-    this.object = withDoubles(object, invocation.review.schema);
+    this.object = invocation.visible(object);
     this.request = invocation.review.request;
     this.ref = invocation.template.scope.ref;
     this.params = invocation.params;
@@ -66,14 +70,18 @@ class Inputs {
   }
 
   get oldObject(): Value {
-    const { request, schema } = this.#invocation.review;
-    return (this.#oldObject ??= withDoubles(request.oldObject ?? null, schema));
+    return (this.#oldObject ??= this.#invocation.visible(this.#invocation.review.request.oldObject ?? null));
   }
 
   get namespaceObject(): Value {
     const { request, lookup } = this.#invocation.review;
     const name = namespaceOf(request);
     return name === undefined ? null : lookup.namespace(name);
+  }
+
+  get authorizer(): Value {
+    const { review, template } = this.#invocation;
+    return authorizerFor(review.request, review.lookup, template.unit.namespace);
   }
 
   get variables(): Value {
@@ -88,11 +96,17 @@ export class Invocation {
     readonly review: Review,
     readonly template: LinkedTemplate,
     readonly params: JsonObject | null,
-    readonly expansion: Expansion,
+    public expansion: Expansion,
   ) {}
 
-  /** Variables start anew with each. */
+  /** Kubernetes' own policies see an object without its schema. */
+  visible(object: Json): Value {
+    return this.template.unit.native ? object : withDoubles(object, this.review.schema);
+  }
+
+  /** Variables start anew with each, and for Kubernetes' own policies so does the budget. */
   bindingsFor(object: Json): Bindings {
+    if (this.template.unit.native) this.expansion = startExpansion(this.review, this.template);
     return new Inputs(this, object) as unknown as Bindings;
   }
 
@@ -107,6 +121,9 @@ export class Invocation {
     const { conditions } = this.template.unit;
     if (conditions.length === 0) return undefined;
     const bindings = this.bindingsFor(object);
+    // Kubernetes gives the conditions of its own policies no namespace.
+    if (this.template.unit.native) Object.defineProperty(bindings, "namespaceObject", { value: null });
+    const ceiling = this.expansion.cost + CONDITIONS_COST_BUDGET;
     let held: Failure | undefined;
     for (const { name, test } of conditions) {
       try {
@@ -115,6 +132,8 @@ export class Invocation {
         if (!(error instanceof Failure)) throw error;
         held ??= error;
       }
+      if (this.expansion.cost > ceiling)
+        throw new Failure(`the cost budget of ${CONDITIONS_COST_BUDGET} for matchConditions is exceeded`, "limit");
     }
     if (held !== undefined) throw held;
     return undefined;

@@ -1,27 +1,16 @@
 import { Failure } from "../../cel/internal.js";
-import { formatPath, isObject, type Json } from "../../json/index.js";
-import { diff, merge, PatchError } from "../../patch/index.js";
-import { sited, type Overlay } from "../../template/index.js";
-import type { CompiledMutation, TemplateUnit } from "../compile/units.js";
+import { isObject, type Json } from "../../json/index.js";
+import { diff } from "../../patch/index.js";
+import { SitedFailure } from "../../template/index.js";
+import type { TemplateUnit } from "../compile/units.js";
 import { metadataOf } from "../objects.js";
 import type { Review, TemplateResult } from "./context.js";
-import { handlesSecrets } from "./errors.js";
-import { audit } from "./outcomes.js";
+import { explain, handlesSecrets } from "./errors.js";
+import { audit, deny } from "./outcomes.js";
+import { applyMutation, Undecodable } from "./patchers.js";
 import type { Invocation } from "./invocation.js";
 
 const MAX_PATHS_NAMED = 10;
-
-function applyMutation(invocation: Invocation, { body, options, site }: CompiledMutation, object: Json): Json {
-  const overlay = body.expand(invocation.expansion, invocation.bindingsFor(object)) as Overlay | undefined;
-  if (overlay === undefined) return object;
-  try {
-    return merge(object, overlay, invocation.review.schema, options);
-  } catch (error) {
-    if (!(error instanceof PatchError)) throw error;
-    const where = error.path.length > 0 ? ` at ${formatPath(error.path)}` : "";
-    throw sited(new Failure(`cannot be merged: ${error.message}${where}`), site);
-  }
-}
 
 /** The API server would refuse the result, whatever the failure policy says, and without naming the template. */
 function checkIdentity(before: Json, after: Json): void {
@@ -38,7 +27,19 @@ function checkIdentity(before: Json, after: Json): void {
 /** The object after all of the template's mutations. It throws `Failure`. */
 export function applyMutations(invocation: Invocation, object: Json): Json {
   let result = object;
-  for (const mutation of invocation.template.unit.mutations) result = applyMutation(invocation, mutation, result);
+  const {
+    review,
+    template: { unit },
+  } = invocation;
+  for (const mutation of unit.mutations) {
+    try {
+      result = applyMutation(invocation, mutation, result);
+    } catch (error) {
+      // Kubernetes ignores only the one mutation of its own policy, and keeps the others.
+      if (!(unit.native && unit.spec.failurePolicy === "Ignore" && error instanceof SitedFailure)) throw error;
+      if (error.inner instanceof Undecodable) deny(review, unit, explain(review, unit, error));
+    }
+  }
   if (result !== object) checkIdentity(object, result);
   return result;
 }

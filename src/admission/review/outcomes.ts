@@ -16,7 +16,7 @@ export function audit({ findings }: Review, unit: TemplateUnit, message: string)
   return "audited";
 }
 
-function deny(review: Review, unit: TemplateUnit, { summary, details, reason }: Refusal): TemplateResult {
+export function deny(review: Review, unit: TemplateUnit, { summary, details, reason }: Refusal): TemplateResult {
   if (unit.spec.mode === "Audit") return audit(review, unit, `would deny the request: ${summary}`);
   review.findings.deny(unit, details, reason);
   return "denied";
@@ -40,7 +40,8 @@ export function refuse(review: Review, unit: TemplateUnit, refusal: Refusal): Te
 
 /** Does what `failurePolicy` says. As in Kubernetes, an error among validations then counts as one that failed. */
 export function failed(review: Review, unit: TemplateUnit, error: Refusal, validating: boolean): TemplateResult {
-  if (unit.spec.failurePolicy === "Ignore") review.findings.warn(unit, `failed and was ignored: ${error.summary}`);
-  else (validating ? refuse : deny)(review, unit, error);
+  if (unit.spec.failurePolicy !== "Ignore") (validating ? refuse : deny)(review, unit, error);
+  // Kubernetes ignores the failures of its own policies in silence.
+  else if (!unit.native) review.findings.warn(unit, `failed and was ignored: ${error.summary}`);
   return "error";
 }

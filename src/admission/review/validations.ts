@@ -48,11 +48,16 @@ function validate(
   return refuse(review, unit, { summary: text, details: text, reason, index });
 }
 
-function annotate({ review, template: { unit }, expansion }: Invocation, bindings: Bindings): TemplateResult {
+function annotate(invocation: Invocation, shared: Bindings): TemplateResult {
+  const {
+    review,
+    template: { unit },
+  } = invocation;
+  const bindings = unit.native && unit.annotations.length > 0 ? invocation.bindingsFor(review.object) : shared;
   let result: TemplateResult = "passed";
   for (const { key, value: expression } of unit.annotations) {
     try {
-      const value = evaluate(expression, expansion, bindings);
+      const value = evaluate(expression, invocation.expansion, bindings);
       if (value !== null && typeof value !== "string") {
         throw sited(
           new Failure(`expected a string or null but the expression gave ${typeNameOf(value)}`),

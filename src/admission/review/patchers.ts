@@ -1,0 +1,68 @@
+import type { Bindings, Value } from "../../cel/index.js";
+import { adopt, fail, Failure, isList, typeNameOf } from "../../cel/internal.js";
+import { formatPath, type Json, type JsonObject } from "../../json/index.js";
+import { applyConfiguration, applyJsonPatch, decodeAs, merge, PatchError } from "../../patch/index.js";
+import { evaluate, sited, SitedFailure, type Overlay } from "../../template/index.js";
+import { checkTypeNames, StructValue } from "../compile/patch-types.js";
+import type { CompiledMutation } from "../compile/units.js";
+import type { Invocation } from "./invocation.js";
+
+/** A JSON patch left something that is not an object of its kind. Kubernetes never ignores that. */
+export class Undecodable extends Failure {}
+
+function isStruct(value: Value, name: string): value is StructValue {
+  return value instanceof StructValue && value.typeName === name;
+}
+
+function describe({ message, path }: PatchError): string {
+  return path.length > 0 ? `${message} at ${formatPath(path)}` : message;
+}
+
+function jsonPatch({ expansion, review }: Invocation, result: Value, object: Json): Json {
+  const list = adopt(result);
+  if (!isList(list)) fail(`expected a list of JSONPatch{…} but the expression gave ${typeNameOf(list)}`);
+  const operations = list.map((item) => {
+    if (!isStruct(item, "JSONPatch")) return fail(`expected JSONPatch{…} but an item is of type ${typeNameOf(item)}`);
+    const operation = { op: "", path: "", ...(expansion.writeWhole(item) as JsonObject) };
+    const { value } = item.fields;
+    if (value instanceof StructValue) checkTypeNames(value, value.typeName, expansion);
+    return operation;
+  });
+  const patched = applyJsonPatch(object, operations, expansion);
+  try {
+    return decodeAs(patched, object, review.schema);
+  } catch (error) {
+    throw error instanceof PatchError ? new Undecodable(`the patched object is not valid: ${describe(error)}`) : error;
+  }
+}
+
+function configuration({ expansion, review }: Invocation, result: Value, object: Json): Json {
+  if (!isStruct(result, "Object")) fail(`expected Object{…} but the expression gave ${typeNameOf(result)}`);
+  // Written first, which bounds the size of what is then walked.
+  const written = expansion.writeWhole(result) as JsonObject;
+  checkTypeNames(result, "Object", expansion);
+  return applyConfiguration(object, written, review.schema);
+}
+
+function run(invocation: Invocation, mutation: CompiledMutation, bindings: Bindings, object: Json): Json {
+  const { expansion, review } = invocation;
+  if (mutation.type !== "template") {
+    const result = evaluate(mutation.expression, expansion, bindings);
+    return (mutation.type === "jsonPatch" ? jsonPatch : configuration)(invocation, result, object);
+  }
+  const overlay = mutation.body.expand(expansion, bindings) as Overlay | undefined;
+  return overlay === undefined ? object : merge(object, overlay, review.schema, mutation.options);
+}
+
+/** The object after one mutation. It throws `SitedFailure`. */
+export function applyMutation(invocation: Invocation, mutation: CompiledMutation, object: Json): Json {
+  try {
+    return run(invocation, mutation, invocation.bindingsFor(object), object);
+  } catch (error) {
+    if (error instanceof SitedFailure) throw error;
+    throw sited(
+      error instanceof PatchError ? new Failure(`cannot be applied: ${describe(error)}`) : error,
+      mutation.site,
+    );
+  }
+}

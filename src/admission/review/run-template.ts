@@ -1,0 +1,62 @@
+import { Failure } from "../../cel/internal.js";
+import type { JsonObject } from "../../json/index.js";
+import type { LinkedTemplate, Phase } from "../compile/template-index.js";
+import { mismatch } from "../match.js";
+import type { Review, TemplateResult } from "./context.js";
+import { explain, explainDiagnostic } from "./errors.js";
+import { Invocation, startExpansion } from "./invocation.js";
+import { applyMutations, commit } from "./mutations.js";
+import { failed } from "./outcomes.js";
+import { collectParams } from "./params.js";
+import { runValidations, weightier } from "./validations.js";
+
+type Params = readonly (JsonObject | null)[];
+
+/** Nothing is taken on until the last mutation for the last params has worked, so a failure leaves no trace. */
+function mutateFor(review: Review, template: LinkedTemplate, params: Params): TemplateResult | undefined {
+  const expansion = startExpansion(review, template);
+  let { object } = review;
+  let ran = false;
+  for (const each of params) {
+    const invocation = new Invocation(review, template, each, expansion);
+    if (invocation.unmetCondition(object) !== undefined) continue;
+    // A deletion has no object to change.
+    if (object !== null) object = applyMutations(invocation, object);
+    ran = true;
+  }
+  return ran ? commit(review, template.unit, object) : undefined;
+}
+
+function validateFor(review: Review, template: LinkedTemplate, params: Params): TemplateResult | undefined {
+  const expansion = startExpansion(review, template);
+  let result: TemplateResult | undefined;
+  for (const each of params) {
+    const invocation = new Invocation(review, template, each, expansion);
+    try {
+      if (invocation.unmetCondition(review.object) === undefined)
+        result = weightier(result, runValidations(invocation));
+    } catch (error) {
+      result = weightier(result, failed(review, template.unit, explain(review, template.unit, error), true));
+    }
+  }
+  return result;
+}
+
+/** `undefined` if the template does not match. */
+export function runTemplate(
+  review: Review,
+  template: LinkedTemplate,
+  phase: Phase,
+  now: number,
+): TemplateResult | undefined {
+  const { unit, fault } = template;
+  const { request, object, lookup, options } = review;
+  try {
+    for (const matcher of unit.matchers) if (mismatch(matcher, request, object, lookup) !== undefined) return undefined;
+    if (fault !== undefined) return failed(review, unit, explainDiagnostic(unit, fault), phase === "validate");
+    if (now > (options.deadline ?? Infinity)) throw new Failure("the review ran out of time", "limit");
+    return (phase === "mutate" ? mutateFor : validateFor)(review, template, collectParams(review, unit));
+  } catch (error) {
+    return failed(review, unit, explain(review, unit, error), false);
+  }
+}
