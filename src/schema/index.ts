@@ -1,8 +1,12 @@
 export { UNKNOWN_KIND_SCHEMA } from "./builtin.js";
 export { Catalog, type KindInfo } from "./catalog.js";
+export { celTypeOf } from "./cel-types.js";
 export { compileSchema } from "./compile.js";
+export { defaultChanges } from "./default-changes.js";
 export { withDoubles } from "./doubles.js";
 export { typeProblem } from "./constraints.js";
 export { fingerprint, isEmpty, itemKey, storedValue } from "./identity.js";
 export { fieldSchema, holdsNull, type Alternatives, type OpenApiSchema, type Schema } from "./types.js";
-export { validateValue } from "./validate.js";
+export { checkSchema } from "./check-schema.js";
+export { validateWithRules, type Violation } from "./run-rules.js";
+export { unknownFields, validateValue, withDefaults } from "./validate.js";
