@@ -11,6 +11,8 @@ interface Scope {
   readonly declared: boolean;
 }
 
+const UNTYPED: Schema = {};
+
 export function isAtomic(value: Json[] | JsonObject, schema: Schema | undefined): boolean {
   return Array.isArray(value) ? (schema?.listType ?? "atomic") === "atomic" : schema?.mapType === "atomic";
 }
@@ -43,7 +45,7 @@ function checkItems(list: readonly Json[], schema: Schema, scope: Scope): void {
     if (!atomic && seen.size === seen.add(identityOf(item, schema, scope.path, "this")).size) {
       throw new PatchError("this item has the same key as an earlier one", [...scope.path]);
     }
-    check(item, schema.items, scope);
+    check(item, schema.items ?? UNTYPED, scope);
     scope.path.pop();
   });
 }
@@ -56,13 +58,14 @@ function checkFields(object: JsonObject, schema: Schema, scope: Scope): void {
     if (field === undefined && !scope.open && names?.size) {
       throw new PatchError(`unknown field '${key}'${didYouMean(key, names.keys())}`, [...scope.path]);
     }
-    check(getKey(object, key)!, field, names?.has(key) ? scope : { ...scope, declared: false });
+    check(getKey(object, key)!, field ?? UNTYPED, names?.has(key) ? scope : { ...scope, declared: false });
     scope.path.pop();
   }
 }
 
-function check(value: Json, schema: Schema | undefined, outer: Scope): void {
-  if (schema === undefined || value === null) return;
+function check(value: Json, schema: Schema, outer: Scope): void {
+  if (value === null)
+    throw new PatchError("an applyConfiguration cannot hold null; remove with a jsonPatch", [...outer.path]);
   const problem = kindProblem(value, schema);
   if (problem !== undefined) throw new PatchError(problem, [...outer.path]);
   if (typeof value !== "object") return;

@@ -1,7 +1,8 @@
 import { copyObject, deleteKey, getKey, isObject, jsonEquals, keysOf, setKey } from "../json/value.js";
 import type { Json, JsonObject } from "../json/value.js";
-import { fieldSchema, isEmpty, type Schema } from "../schema/index.js";
+import { fieldSchema, holdsNull, type Schema } from "../schema/index.js";
 import { checkConfiguration, identityOf, isAtomic } from "./configuration-check.js";
+import { decodeAs } from "./decode.js";
 
 type Trail = (string | number)[];
 
@@ -10,9 +11,14 @@ function mergeFields(target: JsonObject, given: JsonObject, schema: Schema | und
   for (const key of keysOf(given)) {
     const before = getKey(target, key);
     path.push(key);
-    const after = mergeValue(before, given[key]!, fieldSchema(schema, key), path);
+    const field = fieldSchema(schema, key);
+    const value = mergeValue(before, given[key]!, field, path);
     path.pop();
-    if (after !== before) setKey(merged === target ? (merged = copyObject(target)) : merged, key, after);
+    const after = value === null && !holdsNull(field) ? undefined : value;
+    if (after === before) continue;
+    if (merged === target) merged = copyObject(target);
+    if (after === undefined) deleteKey(merged, key);
+    else setKey(merged, key, after);
   }
   return merged;
 }
@@ -49,24 +55,30 @@ function mergeItems(target: Json[], given: Json[], schema: Schema, path: Trail):
   return merged.length === target.length && merged.every((item, index) => item === target[index]) ? target : merged;
 }
 
+/** A value with nothing to merge into. Kubernetes turns its empty lists into null. */
+function created(given: Json, schema: Schema | undefined, path: Trail): Json {
+  if (isObject(given)) return mergeFields({}, given, schema, path);
+  if (!Array.isArray(given)) return given;
+  return given.length === 0 ? null : given.map((item) => created(item, schema?.items, path));
+}
+
 function mergeValue(target: Json | undefined, given: Json, schema: Schema | undefined, path: Trail): Json {
-  if (typeof target === "object" && target !== null && !isAtomic(target, schema)) {
-    // Null clears a scalar or an atomic value, but says nothing about the members of anything else.
-    if (given === null && !isEmpty(target)) return target;
-    if (isObject(target) && isObject(given)) return mergeFields(target, given, schema, path);
-    if (Array.isArray(target) && Array.isArray(given)) return mergeItems(target, given, schema!, path);
+  if (isObject(target) && isObject(given) && !isAtomic(target, schema)) return mergeFields(target, given, schema, path);
+  if (Array.isArray(target) && target.length > 0 && Array.isArray(given) && !isAtomic(target, schema)) {
+    return mergeItems(target, given, schema!, path);
   }
-  return jsonEquals(target, given) ? target! : given;
+  const value = created(given, schema, path);
+  return jsonEquals(target, value) ? target! : value;
 }
 
 /**
  * Merges as a MutatingAdmissionPolicy's `applyConfiguration` does. No input is modified; the result shares what did not
- * change, and is `target` itself if nothing did. It may hold nulls, which `decodeAs` drops.
+ * change, and is `target` itself if nothing did. It is already decoded, as by `decodeAs`.
  */
 export function applyConfiguration(target: Json, configuration: JsonObject, schema: Schema): Json {
   // Kubernetes overwrites these two with the target's.
   const given = copyObject(configuration);
   for (const key of ["apiVersion", "kind"]) deleteKey(given, key);
   checkConfiguration(given, schema);
-  return mergeValue(target, given, schema, []);
+  return decodeAs(mergeValue(target, given, schema, []), target, schema);
 }

@@ -1,6 +1,7 @@
 import { didYouMean } from "../json/suggest.js";
 import { copyObject, deleteKey, getKey, isObject, keysOf, setKey, type Json, type JsonObject } from "../json/value.js";
 import { fieldSchema, holdsNull, isEmpty, typeProblem, type Schema } from "../schema/index.js";
+import { align } from "./align.js";
 import { PatchError } from "./error.js";
 
 type Trail = (string | number)[];
@@ -30,12 +31,13 @@ function formatProblem(value: Json, { type, format, intOrString }: Schema): stri
 
 function decodeItems(list: Json[], before: Json | undefined, schema: Schema | undefined, path: Trail): Json[] {
   const earlier = Array.isArray(before) ? before : [];
-  // An insertion shifts the items that follow it.
+  // Items shift and move, and may still hold fields that only a newer Kubernetes knows.
   const known = new Set(earlier);
+  const origins = new Map(align(earlier, list).map(([from, to]) => [to, earlier[from]]));
   const items = list.map((item, index) => {
     if (known.has(item)) return item;
     path.push(index);
-    const decoded = decode(item, earlier[index], schema, path);
+    const decoded = decode(item, origins.get(index), schema, path);
     path.pop();
     return decoded;
   });
