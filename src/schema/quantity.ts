@@ -7,3 +7,9 @@ export function quantityInNanos(value: Json): bigint | undefined {
   if (typeof value === "object" || typeof value === "boolean") return undefined;
   return parseQuantity(String(value).trim(), UNMETERED)?.toNanos();
 }
+
+/** A quantity as the API server writes it, such as `500m` for `0.5`. */
+export function canonicalQuantity(value: Json): string | undefined {
+  if (typeof value === "object" || typeof value === "boolean") return undefined;
+  return parseQuantity(String(value).trim(), UNMETERED)?.toJson();
+}

@@ -37,3 +37,23 @@ export function admit(resources, manifest = pod(), request = {}, options = {}) {
   const verdict = review(set, requestFor(set, manifest, request), { observe, ...options });
   return { ...verdict, results, labels: verdict.object?.metadata?.labels, diagnostics: set.diagnostics };
 }
+
+/** One of Kubernetes' own policies, by whether it has mutations, and its binding. */
+export function nativePolicy(name, spec, binding = {}) {
+  const kind = `${spec.mutations ? "Mutating" : "Validating"}AdmissionPolicy`;
+  const head = { apiVersion: "admissionregistration.k8s.io/v1", metadata: { name } };
+  const constraints = { matchConstraints: { resourceRules: [rule(["pods"], { operations: ["CREATE"] })] } };
+  return [
+    { ...head, kind, spec: { ...constraints, ...(spec.mutations && { reinvocationPolicy: "Never" }), ...spec } },
+    {
+      ...head,
+      kind: `${kind}Binding`,
+      spec: { policyName: name, ...(!spec.mutations && { validationActions: ["Deny"] }), ...binding },
+    },
+  ];
+}
+
+export const jsonPatch = (expression) => ({ patchType: "JSONPatch", jsonPatch: { expression } });
+export const applying = (expression) => ({ patchType: "ApplyConfiguration", applyConfiguration: { expression } });
+export const applyingLabel = (key, value) =>
+  applying(`Object{metadata: Object.metadata{labels: {'${key}': ${value}}}}`);

@@ -2,6 +2,7 @@ import type { Bindings, Value } from "../../cel/index.js";
 import { adopt, fail, Failure, isList, typeNameOf } from "../../cel/internal.js";
 import { formatPath, type Json, type JsonObject } from "../../json/index.js";
 import { applyConfiguration, applyJsonPatch, decodeAs, merge, PatchError } from "../../patch/index.js";
+import { defaultChanges } from "../../schema/index.js";
 import { evaluate, sited, SitedFailure, type Overlay } from "../../template/index.js";
 import { checkTypeNames, StructValue } from "../compile/patch-types.js";
 import type { CompiledMutation } from "../compile/units.js";
@@ -48,7 +49,8 @@ function run(invocation: Invocation, mutation: CompiledMutation, bindings: Bindi
   const { expansion, review } = invocation;
   if (mutation.type !== "template") {
     const result = evaluate(mutation.expression, expansion, bindings);
-    return (mutation.type === "jsonPatch" ? jsonPatch : configuration)(invocation, result, object);
+    const patched = (mutation.type === "jsonPatch" ? jsonPatch : configuration)(invocation, result, object);
+    return defaultChanges(patched, object, review.schema);
   }
   const overlay = mutation.body.expand(expansion, bindings) as Overlay | undefined;
   return overlay === undefined ? object : merge(object, overlay, review.schema, mutation.options);
