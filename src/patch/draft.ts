@@ -22,7 +22,7 @@ export interface Place {
 export const WRITTEN_NULL: JsonObject = Object.freeze({});
 
 /** How many items of a list are shifted or copied for one unit. */
-const ITEMS_PER_UNIT = 16;
+const ITEMS_PER_UNIT = 64;
 
 /** A document under edit. A container is copied once, when something in it first changes. */
 export class Draft {
@@ -37,7 +37,7 @@ export class Draft {
 
   /** Where a pointer leads. What stands before its first slash is ignored, as in Kubernetes. */
   locate(pointer: string, field: "path" | "from", purpose: "read" | "write"): Place {
-    this.meter.charge(2 + pointer.length);
+    this.meter.charge(20 + pointer.length);
     const steps = pointer.split("/").slice(1);
     const keys = steps.map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
     const last = keys.pop() ?? this.fail(`'${field}' must name a member, as in /metadata/labels`);
@@ -87,7 +87,8 @@ export class Draft {
     }
     const value = getKey(parent, key);
     if (value === undefined) this.fail(`there is no '${key}' to remove`);
-    this.chargeForItems(this.copies.get(parent)!);
+    // An object with numeric keys keeps a list of them, which is searched.
+    this.meter.charge(1 + (this.copies.get(parent)! >> 3));
     deleteKey(parent, key);
     return value;
   }

@@ -21,7 +21,7 @@ function measure(draft: Draft, value: Json, depth: number): number {
 
 /** A copy shares nothing with its source, which a later operation may change in place. */
 function clone(meter: Meter, value: Json): Json {
-  meter.charge(2);
+  meter.charge(8);
   if (value === WRITTEN_NULL) return null;
   if (Array.isArray(value)) return value.map((item) => clone(meter, item));
   if (!isObject(value)) return value;

@@ -72,7 +72,9 @@ test("the quirks of JSON patches are the API server's", async () => {
     ]),
     [free("add", "new", null), free("add", "new/x", 1)],
     [free("add", "new", null), free("test", "new/x")],
-    ...["add", "replace", "remove", "test", "move", "copy", "ADD", ""].map((op) => [{ op, path: "", value: widget }]),
+    ...["add", "replace", "remove", "test", "move", "copy", "ADD", ""].map((op) => [
+      { op, path: "", value: custom("Widget", {}) },
+    ]),
     ...[null, 1, [], {}, undefined].map((value) => [{ op: "replace", path: "", value }]),
     [add("ignored/spec/size", 5)],
     [add("spec", {})],

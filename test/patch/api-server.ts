@@ -99,7 +99,8 @@ const BINDING = {
 
 function withoutStamps(object) {
   const copy = structuredClone(object);
-  for (const field of ["uid", "creationTimestamp", "managedFields", "generation"]) delete copy.metadata[field];
+  for (const field of ["uid", "creationTimestamp", "managedFields", "generation"])
+    Reflect.deleteProperty(copy.metadata, field);
   return copy;
 }
 

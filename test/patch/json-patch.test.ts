@@ -93,7 +93,7 @@ test("shifting a long list is charged, and appending to it is cheap", () => {
     apply(Array(50_000).fill(0), Array(100).fill(add(path, 1)), { charge: (more) => (units += more) });
     return units;
   };
-  expect(cost("/0")).toBeGreaterThan(50 * cost("/-"));
+  expect(cost("/0")).toBeGreaterThan(10 * cost("/-"));
 });
 
 test("the difference of two documents turns one into the other", () => {
