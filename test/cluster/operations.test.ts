@@ -332,7 +332,17 @@ test("authorizer gives the API server's answers", async () => {
   const set = setOf(documentsFor("native", [AUTHORIZING]));
   const authorize = async (spec) =>
     (await cluster.request("POST", "/apis/authorization.k8s.io/v1/subjectaccessreviews", { spec })).body.status;
-  expect(marks((await dispatch(set, requestFor(set, configMap), ["validate"], {}, { authorize })).warnings)).toEqual(
-    await native(),
-  );
+  expect(
+    marks(
+      (
+        await dispatch(
+          set,
+          requestFor(set, configMap, { user: { username: "admin", groups: ["system:masters"] } }),
+          ["validate"],
+          {},
+          { authorize },
+        )
+      ).warnings,
+    ),
+  ).toEqual(await native());
 });

@@ -1,0 +1,155 @@
+import { once } from "node:events";
+import http, { type IncomingMessage } from "node:http";
+import https from "node:https";
+import { isObject, MAX_DEPTH, parseJson, printJson, type Json, type JsonObject } from "../json/index.js";
+import type { Credentials } from "./credentials.js";
+
+/** The API server said no. */
+export class ApiError extends Error {
+  override readonly name = "ApiError";
+
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export function hasStatus(error: unknown, ...statuses: number[]): boolean {
+  return error instanceof ApiError && statuses.includes(error.status);
+}
+
+export interface CallOptions {
+  readonly query?: Readonly<Record<string, string | undefined>>;
+  readonly body?: object;
+  readonly contentType?: string;
+  readonly accept?: string;
+  /** How long the server may be silent; 30 seconds by default. */
+  readonly idleMs?: number;
+  readonly signal?: AbortSignal;
+}
+
+export const MERGE_PATCH = "application/merge-patch+json";
+export const APPLY_PATCH = "application/apply-patch+yaml";
+
+/** A service account's token is replaced well within this time of its expiry. */
+const CREDENTIALS_MS = 5 * 60_000;
+
+/** Whoever uses an object refuses one that is too deep. Refusing it here would let one object stop a whole watch. */
+const DEEP = { maxDepth: 2 * MAX_DEPTH };
+
+/** Reads an answer of the API server. Past `DEEP`, exactness gives way to being read at all. */
+export function parseAnswer(text: string): JsonObject {
+  let value: Json;
+  try {
+    value = parseJson(text, DEEP);
+  } catch (error) {
+    if (!(error as Error).message.includes("deep")) throw error;
+    value = JSON.parse(text) as Json;
+  }
+  if (!isObject(value)) throw new Error("the API server's answer is not an object");
+  return value;
+}
+
+/**
+ * Calls the API server. The Kubernetes client's own calls and watches round integers past 2^53 and open a connection
+ * each, so it only reads the kubeconfig.
+ */
+export class Client {
+  private readonly agents = {
+    "http:": new http.Agent({ keepAlive: true }),
+    "https:": new https.Agent({ keepAlive: true }),
+  };
+  private loadedAt = Date.now();
+  private reloading: Promise<void> | undefined;
+
+  constructor(
+    private credentials: Credentials,
+    private readonly reload?: () => Promise<Credentials>,
+  ) {}
+
+  /** It throws `ApiError` for a refusal. */
+  async call(method: string, path: string, options: CallOptions = {}): Promise<JsonObject> {
+    return parseAnswer(await textOf(await this.open(method, path, options)));
+  }
+
+  /** `undefined` if there is no such object. */
+  async find(path: string, options?: CallOptions): Promise<JsonObject | undefined> {
+    try {
+      return await this.call("GET", path, options);
+    } catch (error) {
+      if (hasStatus(error, 404)) return undefined;
+      throw error;
+    }
+  }
+
+  /** A successful response, before its body is read. */
+  async open(method: string, path: string, options: CallOptions): Promise<IncomingMessage> {
+    if (Date.now() - this.loadedAt > CREDENTIALS_MS) void this.refresh();
+    let response = await this.send(method, path, options);
+    if (response.statusCode === 401 && Date.now() - this.loadedAt > 5000) {
+      response.resume();
+      await this.refresh();
+      response = await this.send(method, path, options);
+    }
+    const status = response.statusCode ?? 0;
+    if (status >= 200 && status < 300) return response;
+    const text = await textOf(response);
+    const message = response.headers["content-type"]?.includes("json") ? parseAnswer(text).message : text.trim();
+    throw new ApiError(status, typeof message === "string" && message ? message : `the API server answered ${status}`);
+  }
+
+  close(): void {
+    for (const agent of Object.values(this.agents)) agent.destroy();
+  }
+
+  /** If it fails, the old credentials serve until the next try. */
+  private refresh(): Promise<void> {
+    const load = async (): Promise<void> => {
+      this.credentials = (await this.reload?.().catch(() => undefined)) ?? this.credentials;
+      this.loadedAt = Date.now();
+      this.reloading = undefined;
+    };
+    return (this.reloading ??= load());
+  }
+
+  private async send(method: string, path: string, options: CallOptions): Promise<IncomingMessage> {
+    const {
+      query = {},
+      body,
+      contentType = "application/json",
+      accept = "application/json",
+      idleMs = 30_000,
+      signal,
+    } = options;
+    const { server, headers, tls } = this.credentials;
+    const url = new URL(server.replace(/\/$/, "") + path);
+    for (const [name, value] of Object.entries(query)) if (value !== undefined) url.searchParams.set(name, value);
+    const secure = url.protocol === "https:";
+    const request = (secure ? https : http).request(url, {
+      ...tls,
+      method,
+      signal,
+      agent: this.agents[secure ? "https:" : "http:"],
+      timeout: idleMs,
+      headers: { ...headers, accept, "user-agent": "celgraft", ...(body && { "content-type": contentType }) },
+    });
+    let response: IncomingMessage | undefined;
+    request.on("timeout", () => (response ?? request).destroy(new Error("the API server went silent")));
+    request.on("error", () => undefined).end(body && printJson(body as Json));
+    try {
+      [response] = (await once(request, "response")) as [IncomingMessage];
+      return response;
+    } catch (error) {
+      // The server closed an idle connection just as it was taken up again, so the request was never read.
+      if (request.reusedSocket && (error as NodeJS.ErrnoException).code === "ECONNRESET")
+        return this.send(method, path, options);
+      throw error;
+    }
+  }
+}
+
+async function textOf(response: IncomingMessage): Promise<string> {
+  return Buffer.concat(await response.toArray()).toString();
+}
