@@ -1,4 +1,5 @@
-import { requestFor, review, type CompiledSet, type Verdict } from "../admission/index.js";
+import { definitionFaults, requestFor, reviewManifest, withDefinitions } from "../admission/index.js";
+import type { CompiledSet, Verdict } from "../admission/index.js";
 import type { AdmissionRequest, Operation } from "../api/index.js";
 import { readDocuments } from "../files/index.js";
 import {
@@ -10,6 +11,7 @@ import {
   type Diagnostic,
   type SourceDocument,
 } from "../json/index.js";
+import { diff } from "../patch/index.js";
 import { CommandError, FAILED, reading, UnreadableError, WRONG_USAGE } from "./errors.js";
 import { checkStandardInput } from "./input.js";
 import { loadTemplates } from "./templates.js";
@@ -35,17 +37,21 @@ export function apply(paths: readonly string[], options: ApplyOptions): void {
   if (options.old !== undefined && options.operation !== "UPDATE") {
     throw new CommandError(WRONG_USAGE, `--old goes with --operation UPDATE, not ${options.operation}`);
   }
-  const set = loadTemplates(options.templates);
-  set.diagnostics.forEach(tell);
-  if (set.templates.length === 0)
+  const loaded = loadTemplates(options.templates);
+  loaded.diagnostics.forEach(tell);
+  if (loaded.templates.length === 0)
     tell({ severity: "warning", message: `no templates in ${options.templates.join(", ")}` });
 
   const documents = reading(() => readDocuments(paths));
   if (documents.length === 0) tell({ severity: "warning", message: `no manifests in ${paths.join(", ")}` });
-  const results = makeRequests(set, documents, options).map((request, index) => ({
+  const set = withDefinitions(loaded, documents);
+  const requests = makeRequests(set, documents, options);
+  const faults = definitionFaults(set, requests);
+  if (faults.length > 0) throw new DiagnosticError(faults);
+  const results = requests.map((request, index) => ({
     document: documents[index]!,
     request,
-    verdict: review(set, request),
+    verdict: reviewManifest(set, request),
   }));
   if (results.some(({ verdict }) => !verdict.allowed)) process.exitCode = FAILED;
   process.stdout.write(options.output === "report" ? results.map(reportLine).join("") : manifests(results));
@@ -91,8 +97,10 @@ function identity({ kind, namespace, name }: AdmissionRequest): string {
   return parts.filter(Boolean).join(" ");
 }
 
-function reportLine({ verdict }: Result): string {
-  const { allowed, message = "", warnings, patch, object } = verdict;
+function reportLine({ document, verdict }: Result): string {
+  const { allowed, message = "", warnings, object } = verdict;
+  // From the manifest as it was given, which the request may have added to.
+  const patch = allowed && object !== null ? diff(document.value, object) : [];
   return `${printJson({ allowed, message, warnings, patch, object, generated: [] })}\n`;
 }
 

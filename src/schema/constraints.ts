@@ -7,7 +7,13 @@ import type { Schema, SchemaType } from "./types.js";
 
 // No message quotes the value, which may be a Secret's.
 
-const patterns = new WeakMap<Schema, RE2JS>();
+export interface Problem {
+  readonly message: string;
+  /** Rules rely on types, required fields, enums and upper bounds on sizes, so they do not run after such a one. */
+  readonly blocking?: boolean;
+}
+
+const patterns = new WeakMap<Schema, RE2JS | string>();
 const INTEGER_BITS = new Map([
   ["int32", 32n],
   ["int64", 64n],
@@ -33,10 +39,10 @@ export function typeProblem(schema: Schema, value: Json): string | undefined {
   return fits ? undefined : `expected ${schema.type}, found ${found}`;
 }
 
-function* sizeProblems(size: number, unit: string, min = 0, max = Infinity): Generator<string> {
+function* sizeProblems(size: number, unit: string, min = 0, max = Infinity): Generator<Problem> {
   const amount = (limit: number): string => `${limit} ${unit}${limit === 1 ? "" : "s"}`;
-  if (size < min) yield `must have at least ${amount(min)}`;
-  if (size > max) yield `must have at most ${amount(max)}`;
+  if (size < min) yield { message: `must have at least ${amount(min)}` };
+  if (size > max) yield { message: `must have at most ${amount(max)}`, blocking: true };
 }
 
 function isMultiple(value: number | bigint, factor: number | bigint): boolean {
@@ -45,54 +51,67 @@ function isMultiple(value: number | bigint, factor: number | bigint): boolean {
   return Math.abs(quotient - Math.round(quotient)) <= 1e-9 * Math.abs(quotient);
 }
 
-function* numberProblems(schema: Schema, value: number | bigint): Generator<string> {
+function* numberProblems(schema: Schema, value: number | bigint): Generator<Problem> {
   const { minimum, maximum, exclusiveMinimum, exclusiveMaximum, multipleOf } = schema;
   if (minimum !== undefined && (exclusiveMinimum ? value <= minimum : value < minimum)) {
-    yield `must be ${exclusiveMinimum ? "greater than" : "at least"} ${minimum}`;
+    yield { message: `must be ${exclusiveMinimum ? "greater than" : "at least"} ${minimum}` };
   }
   if (maximum !== undefined && (exclusiveMaximum ? value >= maximum : value > maximum)) {
-    yield `must be ${exclusiveMaximum ? "less than" : "at most"} ${maximum}`;
+    yield { message: `must be ${exclusiveMaximum ? "less than" : "at most"} ${maximum}` };
   }
   if (multipleOf !== undefined && multipleOf > 0 && !isMultiple(value, multipleOf)) {
-    yield `must be a multiple of ${multipleOf}`;
+    yield { message: `must be a multiple of ${multipleOf}` };
   }
   const bits = schema.type === "integer" ? (INTEGER_BITS.get(schema.format ?? "") ?? 64n) : undefined;
   if (bits !== undefined && (value < -(1n << (bits - 1n)) || value >= 1n << (bits - 1n))) {
-    yield `must fit in an int${bits}`;
+    yield { message: `must fit in an int${bits}` };
   }
 }
 
-function* patternProblems(schema: Schema, pattern: string, value: string): Generator<string> {
+function compilePattern(pattern: string): RE2JS | string {
   try {
-    const compiled = patterns.get(schema) ?? RE2JS.compile(pattern);
-    patterns.set(schema, compiled);
-    if (!compiled.matcher(value).find()) yield `must match the pattern '${pattern}'`;
+    return RE2JS.compile(pattern);
   } catch (error) {
     if (!(error instanceof RE2JSException)) throw error;
-    yield `the schema's pattern is not valid: ${error.message}`;
+    return `the schema's pattern is not valid: ${error.message}`;
   }
 }
 
-function* stringProblems(schema: Schema, value: string): Generator<string> {
+/** Why RE2 refuses the pattern. */
+export function patternProblem(pattern: string): string | undefined {
+  const compiled = compilePattern(pattern);
+  return typeof compiled === "string" ? compiled : undefined;
+}
+
+function* patternProblems(schema: Schema, pattern: string, value: string): Generator<Problem> {
+  const compiled = patterns.get(schema) ?? compilePattern(pattern);
+  patterns.set(schema, compiled);
+  if (typeof compiled === "string") yield { message: compiled };
+  else if (!compiled.matcher(value).find()) yield { message: `must match the pattern '${pattern}'` };
+}
+
+function* stringProblems(schema: Schema, value: string): Generator<Problem> {
   const { minLength, maxLength, pattern, format } = schema;
   if ((minLength ?? maxLength) !== undefined) {
     yield* sizeProblems(Array.from(value).length, "character", minLength, maxLength);
   }
   if (pattern !== undefined) yield* patternProblems(schema, pattern, value);
-  if (format !== undefined && !matchesFormat(format, value)) yield `must have the format ${format}`;
+  if (format !== undefined && !matchesFormat(format, value)) {
+    yield { message: `must have the format ${format}`, blocking: true };
+  }
 }
 
-function* enumProblems(allowed: readonly Json[], value: Json): Generator<string> {
+function* enumProblems(allowed: readonly Json[], value: Json): Generator<Problem> {
   if (allowed.some((option) => jsonEquals(option, value))) return;
   const words = allowed.filter((option) => typeof option === "string");
   const hint = typeof value === "string" ? didYouMean(value, words) : "";
   const scalars = allowed.filter((option) => typeof option !== "object");
   const options = scalars.length === allowed.length ? scalars.join(", ") : "the values that the schema lists";
-  yield `must be one of ${options}${hint}`;
+  yield { message: `must be one of ${options}${hint}`, blocking: true };
 }
 
 /** What is wrong with a value of the right type, leaving aside what it contains. */
-export function* constraintProblems(schema: Schema, value: Json): Generator<string> {
+export function* constraintProblems(schema: Schema, value: Json): Generator<Problem> {
   if (schema.enum !== undefined) yield* enumProblems(schema.enum, value);
   if (typeof value === "string") yield* stringProblems(schema, value);
   else if (typeof value === "number" || typeof value === "bigint") yield* numberProblems(schema, value);

@@ -1,8 +1,8 @@
 import { readResource, type FragmentSpec } from "../../api/index.js";
 import type { SourceDocument } from "../../json/index.js";
-import { compileSchema } from "../../schema/index.js";
 import { compileBody, Compiler } from "../../template/index.js";
 import { idOf, metadataOf, textOf } from "../objects.js";
+import { compileSchemaField } from "./data.js";
 import { fragmentEnvironment } from "./environment.js";
 import { asClusterTemplate, kindOf, nameOf, pairDiagnostics, type NativePair } from "./native.js";
 import { needsOf } from "./needs.js";
@@ -67,7 +67,7 @@ function compileUnit(identity: Omit<UnitBase, "diagnostics">): Unit {
         ...base,
         role: "data",
         spec: resource.spec,
-        schema: resource.spec.schema && compileSchema(resource.spec.schema),
+        ...compileSchemaField(base, "schema", resource.spec.schema),
       };
   }
 }

@@ -1,7 +1,9 @@
 import { API_VERSION, isCelgraftDocument, KINDS } from "../../api/index.js";
 import { isObject, locateIn, type Diagnostic, type JsonObject, type SourceDocument } from "../../json/index.js";
 import { Catalog } from "../../schema/index.js";
+import { checkUnit } from "../check/index.js";
 import { DocumentLookup, findKind, type Lookup, type ObjectKind } from "../lookup.js";
+import { Instances } from "./instances.js";
 import { isNativeDocument, pairNativeDocuments } from "./native.js";
 import { compileNative, compileResource } from "./resource.js";
 import { NameScope } from "./scope.js";
@@ -25,6 +27,9 @@ export interface CompiledSet {
   readonly catalog: Catalog;
   readonly lookup: Lookup;
   readonly index: TemplateIndex;
+  readonly instances: Instances;
+  /** The CustomResourceDefinitions in the catalog. */
+  readonly definitions: readonly SourceDocument[];
 }
 
 export interface SetOptions {
@@ -32,7 +37,7 @@ export interface SetOptions {
   readonly namespace?: string;
 }
 
-function isCrd(value: unknown): value is JsonObject {
+export function isCrd(value: unknown): value is JsonObject {
   return isObject(value) && value.kind === "CustomResourceDefinition" && value.apiVersion === "apiextensions.k8s.io/v1";
 }
 
@@ -56,10 +61,10 @@ export function compileSet(
   const ours = documents.filter(({ value }) => isCelgraftDocument(value));
   const native = pairNativeDocuments(documents.filter(({ value }) => isNativeDocument(value)));
   const units = [...ours.map((document) => compileResource(document, namespace)), ...native.map(compileNative)];
-  return linkUnits(units, catalog, lookup);
+  return { ...linkUnits(units, catalog, lookup), definitions: documents.filter(({ value }) => isCrd(value)) };
 }
 
-function linkUnits(units: readonly Unit[], catalog: Catalog, lookup: Lookup): CompiledSet {
+function linkUnits(units: readonly Unit[], catalog: Catalog, lookup: Lookup): Omit<CompiledSet, "definitions"> {
   const firsts = new Map<string, Unit>();
   const groups = new Map<string | undefined, Unit[]>([[undefined, []]]);
   for (const unit of units) {
@@ -73,18 +78,19 @@ function linkUnits(units: readonly Unit[], catalog: Catalog, lookup: Lookup): Co
     [...groups].map(([name, own]) => [name, name === undefined ? cluster : new NameScope(own, lookup, cluster)]),
   );
 
+  const instances = new Instances(firsts, lookup);
   const templates: LinkedTemplate[] = [];
   const resources = units.map((unit): ResourceReport => {
     const first = firsts.get(unit.subject)!;
     const scope = scopes.get(unit.namespace)!;
-    const faults = first === unit ? scope.faultsOf(unit) : [repeated(unit, first)];
+    const faults = first === unit ? [...scope.faultsOf(unit), ...instances.faultsOf(unit)] : [repeated(unit, first)];
     const fault = firstError(unit.diagnostics) ?? faults[0];
     if (unit.role === "template" && first === unit) templates.push({ id: unit.id, unit, scope, fault });
-    return { unit, diagnostics: faults.length === 0 ? unit.diagnostics : [...unit.diagnostics, ...faults], fault };
+    return { unit, diagnostics: [...unit.diagnostics, ...faults, ...checkUnit(unit, catalog, firsts)], fault };
   });
   templates.sort(compareTemplates);
   const diagnostics = resources.flatMap((resource) => resource.diagnostics);
-  return { templates, resources, diagnostics, catalog, lookup, index: new TemplateIndex(templates) };
+  return { templates, resources, diagnostics, catalog, lookup, instances, index: new TemplateIndex(templates) };
 }
 
 function repeated({ document, subject }: Unit, first: Unit): Diagnostic {

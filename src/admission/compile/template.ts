@@ -4,6 +4,7 @@ import type { Path } from "../../json/index.js";
 import { compileBody, Compiler, type Expression, type Origin } from "../../template/index.js";
 import { compileMatcher } from "../match.js";
 import { compileSelector } from "../selector.js";
+import { compileSchemaField } from "./data.js";
 import { templateEnvironment } from "./environment.js";
 import { needsOf } from "./needs.js";
 import type { CompiledMutation, TemplateUnit, UnitBase } from "./units.js";
@@ -66,6 +67,7 @@ function each<T, R>(items: readonly T[] | undefined, compile: (item: T, index: n
 }
 
 export function compileTemplateUnit(base: UnitBase, spec: TemplateSpec): TemplateUnit {
+  const { schema: paramSchema, diagnostics } = compileSchemaField(base, "paramSchema", spec.paramSchema);
   const compiler = new SpecCompiler(base, spec);
   const variables = compiler.variables();
   const conditions = each(spec.matchConditions, (condition, index) => {
@@ -89,6 +91,7 @@ export function compileTemplateUnit(base: UnitBase, spec: TemplateSpec): Templat
     role: "template",
     spec,
     matchers: [spec.matchConstraints, ...(spec.matchResources ? [spec.matchResources] : [])].map(compileMatcher),
+    paramSchema,
     paramTest: compileSelector(spec.paramRef?.selector),
     variables,
     conditions,
@@ -96,6 +99,6 @@ export function compileTemplateUnit(base: UnitBase, spec: TemplateSpec): Templat
     validations,
     annotations,
     needs: needsOf(compiler.expressions),
-    diagnostics: [...base.diagnostics, ...compiler.diagnostics],
+    diagnostics: [...diagnostics, ...compiler.diagnostics],
   };
 }

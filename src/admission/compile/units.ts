@@ -53,6 +53,7 @@ export interface TemplateUnit extends UnitBase {
   readonly role: "template";
   readonly spec: TemplateSpec;
   readonly matchers: readonly Matcher[];
+  readonly paramSchema: Schema | undefined;
   readonly paramTest: LabelTest | undefined;
   readonly variables: ReadonlyMap<string, Expression>;
   readonly conditions: readonly (MatchCondition & { readonly test: Expression })[];

@@ -1,6 +1,6 @@
 import { CelObject, type Bindings, type Value } from "../../cel/index.js";
 import { Failure, typeNameOf } from "../../cel/internal.js";
-import type { Json, JsonObject } from "../../json/index.js";
+import type { Json } from "../../json/index.js";
 import { withDoubles } from "../../schema/index.js";
 import { evaluate, Expansion, sited, TEMPLATE_COST_BUDGET, type Expression } from "../../template/index.js";
 import { authorizerFor } from "../authorizer.js";
@@ -95,7 +95,7 @@ export class Invocation {
   constructor(
     readonly review: Review,
     readonly template: LinkedTemplate,
-    readonly params: JsonObject | null,
+    readonly params: Value,
     public expansion: Expansion,
   ) {}
 

@@ -1,5 +1,6 @@
+import type { Value } from "../../cel/index.js";
 import { fail } from "../../cel/internal.js";
-import type { JsonObject } from "../../json/index.js";
+import { takesInstances } from "../compile/instances.js";
 import { isNamespaced } from "../compile/set.js";
 import type { TemplateUnit } from "../compile/units.js";
 import { labelsOf } from "../objects.js";
@@ -8,7 +9,7 @@ import type { Review } from "./context.js";
 const NO_PARAMS = [null];
 
 /** The template runs once for each. It throws `Failure` if they cannot be had. */
-export function collectParams({ set, request, lookup }: Review, unit: TemplateUnit): readonly (JsonObject | null)[] {
+export function collectParams({ set, request, lookup }: Review, unit: TemplateUnit): readonly Value[] {
   const { paramKind, paramRef } = unit.spec;
   if (paramKind === undefined || paramRef === undefined) return NO_PARAMS;
   const { kind } = paramKind;
@@ -26,5 +27,5 @@ export function collectParams({ set, request, lookup }: Review, unit: TemplateUn
   if (params.length === 0 && paramRef.parameterNotFoundAction !== "Allow") {
     fail(`no params found: paramRef selects no ${kind}${namespace ? ` in ${namespace}` : ""}`);
   }
-  return params;
+  return takesInstances(unit) ? params.map((object) => set.instances.asParams(unit, object)) : params;
 }

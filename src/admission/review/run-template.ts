@@ -1,5 +1,5 @@
+import type { Value } from "../../cel/index.js";
 import { Failure } from "../../cel/internal.js";
-import type { JsonObject } from "../../json/index.js";
 import type { LinkedTemplate, Phase } from "../compile/template-index.js";
 import { mismatch } from "../match.js";
 import type { Review, TemplateResult } from "./context.js";
@@ -10,7 +10,7 @@ import { failed } from "./outcomes.js";
 import { collectParams } from "./params.js";
 import { runValidations, weightier } from "./validations.js";
 
-type Params = readonly (JsonObject | null)[];
+type Params = readonly Value[];
 
 /** Nothing is taken on until the last mutation for the last params has worked, so a failure leaves no trace. */
 function mutateFor(review: Review, template: LinkedTemplate, params: Params): TemplateResult | undefined {
