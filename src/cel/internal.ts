@@ -1,5 +1,7 @@
 // What the folders built on the engine need beyond its public face.
 export type { CheckedAst, TypeDiagnostic } from "./checker/checker.js";
+export { overloadsFor, type ResolvedCall } from "./checker/declarations.js";
+export { noOverloadMessage } from "./checker/messages.js";
 export { optionalContent, type Fields } from "./checker/types.js";
 export { traversal, type FunctionDeclaration, type Overload, type Struct } from "./library/declare.js";
 export { dns1123Label, dns1123Subdomain, labelValue, qualifiedName } from "./library/kubernetes/names.js";
