@@ -87,7 +87,7 @@ function invalid({ kind, name = "" }: AdmissionRequest, faults: readonly Diagnos
   return `${kind.kind} "${name}" is invalid: ${faults.map(describe).join("; ")}`;
 }
 
-function reviewCustom(set: CompiledSet, given: AdmissionRequest, kind: KindInfo): Verdict {
+function reviewCustom(set: CompiledSet, given: AdmissionRequest, kind: KindInfo, manifest: Json): Verdict {
   const { schema } = kind;
   const original = given.object ?? null;
   const unchanged = { warnings: [], auditAnnotations: {}, patch: [], object: original };
@@ -118,12 +118,15 @@ function reviewCustom(set: CompiledSet, given: AdmissionRequest, kind: KindInfo)
     ...validated,
     warnings: [...warnings, ...validated.warnings],
     auditAnnotations: { ...mutated.auditAnnotations, ...validated.auditAnnotations },
-    ...(validated.allowed ? { object, patch: diff(original, object) } : { object: original }),
+    ...(validated.allowed ? { object, patch: diff(manifest, object) } : { object: original }),
   };
 }
 
-/** Like `review`, and for a custom resource it also does the API server's part: defaults, schema and rules. */
-export function reviewManifest(set: CompiledSet, request: AdmissionRequest): Verdict {
+/**
+ * Like `review`, and for a custom resource it also does the API server's part: defaults, schema and rules. Its patch
+ * then starts from `manifest`, which the request was made of.
+ */
+export function reviewManifest(set: CompiledSet, request: AdmissionRequest, manifest: Json): Verdict {
   const kind = customKindOf(set, request);
-  return kind === undefined ? review(set, request) : reviewCustom(set, request, kind);
+  return kind === undefined ? review(set, request) : reviewCustom(set, request, kind, manifest);
 }

@@ -11,7 +11,6 @@ import {
   type Diagnostic,
   type SourceDocument,
 } from "../json/index.js";
-import { diff } from "../patch/index.js";
 import { CommandError, FAILED, reading, UnreadableError, WRONG_USAGE } from "./errors.js";
 import { checkStandardInput } from "./input.js";
 import { loadTemplates } from "./templates.js";
@@ -51,7 +50,7 @@ export function apply(paths: readonly string[], options: ApplyOptions): void {
   const results = requests.map((request, index) => ({
     document: documents[index]!,
     request,
-    verdict: reviewManifest(set, request),
+    verdict: reviewManifest(set, request, documents[index]!.value),
   }));
   if (results.some(({ verdict }) => !verdict.allowed)) process.exitCode = FAILED;
   process.stdout.write(options.output === "report" ? results.map(reportLine).join("") : manifests(results));
@@ -97,10 +96,8 @@ function identity({ kind, namespace, name }: AdmissionRequest): string {
   return parts.filter(Boolean).join(" ");
 }
 
-function reportLine({ document, verdict }: Result): string {
-  const { allowed, message = "", warnings, object } = verdict;
-  // From the manifest as it was given, which the request may have added to.
-  const patch = allowed && object !== null ? diff(document.value, object) : [];
+function reportLine({ verdict }: Result): string {
+  const { allowed, message = "", warnings, patch, object } = verdict;
   return `${printJson({ allowed, message, warnings, patch, object, generated: [] })}\n`;
 }
 

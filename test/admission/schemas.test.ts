@@ -152,9 +152,10 @@ describe("a custom resource with its definition", () => {
       mutations: [{ template: { spec } }],
       ...rest,
     });
-  const run = (resources, manifest, options = {}, how = reviewManifest) => {
+  const run = (resources, manifest, options = {}, webhook = false) => {
     const set = setOf([definition(), ...resources]);
-    return how(set, requestFor(set, thing(manifest), options));
+    const request = requestFor(set, thing(manifest), options);
+    return webhook ? review(set, request) : reviewManifest(set, request, thing(manifest));
   };
 
   test("has its defaults before templates see it, and the patch holds them", () => {
@@ -199,7 +200,7 @@ describe("a custom resource with its definition", () => {
   });
 
   test("is left to the API server by the webhook", () => {
-    expect(run([], { spec: { min: 9, extra: 1 } }, {}, review)).toMatchObject({ allowed: true, patch: [] });
+    expect(run([], { spec: { min: 9, extra: 1 } }, {}, true)).toMatchObject({ allowed: true, patch: [] });
   });
 
   test("a rule that does not compile is reported at its place in the definition", () => {

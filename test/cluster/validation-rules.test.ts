@@ -72,7 +72,11 @@ const isRuleMessage = (message, source) =>
 /** The same verdict and object. The same places and, where a rule speaks, the same message and reason. */
 function compare({ set, schema }, source, reply, manifest, oldObject?) {
   const question = JSON.stringify({ old: oldObject?.spec, value: manifest.spec, reply: reply.body.message });
-  const verdict = reviewManifest(set, requestFor(set, manifest, oldObject && { operation: "UPDATE", oldObject }));
+  const verdict = reviewManifest(
+    set,
+    requestFor(set, manifest, oldObject && { operation: "UPDATE", oldObject }),
+    manifest,
+  );
   expect(verdict.allowed, question).toBe(reply.status < 300);
   if (verdict.allowed) {
     expect(verdict.object.spec, question).toEqual(reply.body.spec);
