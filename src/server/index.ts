@@ -1,4 +1,4 @@
-export { selfSignedCertificate, type Certificate } from "./certificate.js";
+export { selfSignedCertificate, type Certificate } from "../cluster/certificate.js";
 export { watchTemplates } from "./file-source.js";
 export { createLogger, flushLogs, type Logger } from "./log.js";
 export { startServer, type RunningServer } from "./server.js";

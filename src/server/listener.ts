@@ -1,23 +1,34 @@
 import { once } from "node:events";
 import type { Server, ServerResponse } from "node:http";
-import { isIPv6, type AddressInfo, type Socket } from "node:net";
+import { isIPv6, Server as NetServer, type AddressInfo, type Socket } from "node:net";
 
 export interface Listener {
   /** `host:port`, as in a URL. */
   readonly address: string;
+  /** From now on each answer ends its connection, so that clients move elsewhere with no request lost. */
+  shed(): void;
   /** Takes no more connections, lets the requests that have begun finish within the time, then closes the rest. */
   drain(timeoutMs: number): Promise<void>;
 }
+
+/** A connection that looks idle may be in its handshake, or have a request on the way. */
+const QUIET_MS = 500;
 
 export async function listen(server: Server, host: string, port: number): Promise<Listener> {
   // Node's own list leaves out connections that have not finished their TLS handshake.
   const sockets = new Set<Socket>();
   const open = new Set<ServerResponse>();
-  let onIdle: (() => void) | undefined;
+  let shedding = false;
+  let quiet: NodeJS.Timeout | undefined;
 
   function forget(this: ServerResponse): void {
     open.delete(this);
-    if (open.size === 0) onIdle?.();
+    quiet?.refresh();
+  }
+
+  function shed(): void {
+    shedding = true;
+    for (const response of open) response.shouldKeepAlive = false;
   }
 
   server.on("connection", (socket: Socket) => {
@@ -25,19 +36,23 @@ export async function listen(server: Server, host: string, port: number): Promis
   });
   server.prependListener("request", (_request, response: ServerResponse) => {
     open.add(response.on("close", forget));
-    if (!server.listening) response.shouldKeepAlive = false;
+    if (shedding) response.shouldKeepAlive = false;
   });
   await once(server.listen(port, host), "listening");
 
   return {
     address: `${isIPv6(host) ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
+    shed,
     async drain(timeoutMs: number): Promise<void> {
-      const closed = new Promise((resolve) => server.close(resolve));
-      for (const response of open) response.shouldKeepAlive = false;
-      onIdle = (): void => sockets.forEach((socket) => socket.destroy());
-      const deadline = setTimeout(onIdle, open.size === 0 ? 0 : timeoutMs);
-      await closed;
+      shed();
+      const cut = (): void => sockets.forEach((socket) => socket.destroy());
+      const deadline = setTimeout(cut, timeoutMs);
+      quiet = setTimeout(() => open.size === 0 && cut(), QUIET_MS);
+      // An HTTP server's own `close` would cut the idle connections at once.
+      await new Promise((resolve) => NetServer.prototype.close.call(server, resolve));
+      server.close();
       clearTimeout(deadline);
+      clearTimeout(quiet);
     },
   };
 }

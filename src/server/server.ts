@@ -1,8 +1,10 @@
 import http from "node:http";
 import https from "node:https";
 import { setTimeout as sleep } from "node:timers/promises";
+import type { TLSSocket } from "node:tls";
 import type { Registry } from "prom-client";
-import type { Certificate } from "./certificate.js";
+import type { Certificate } from "../cluster/certificate.js";
+import { readBundle } from "../cluster/certificate-reading.js";
 import { createApp, expressClasses, send, sendText } from "./http.js";
 import { listen } from "./listener.js";
 import { throttle, type Logger } from "./log.js";
@@ -17,6 +19,10 @@ export interface ServerOptions {
   readonly port: number;
   readonly metricsPort: number;
   readonly log: Logger;
+  /** PEM. With it, the webhook port takes only clients whose certificate one of these CAs signed. */
+  readonly clientCa?: string;
+  /** The common name or DNS name that the client's certificate must have too. */
+  readonly clientName?: string;
 }
 
 export interface RunningServer {
@@ -39,14 +45,24 @@ const IDLE_MS = 120_000;
 const DRAIN_MS = 25_000;
 
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
-  const { source, host, log } = options;
+  const { source, host, log, clientCa, clientName } = options;
+  checkClientOptions(options);
   const metrics = new Metrics();
   let { certificate } = options;
   let stopping = false;
 
   const app = webhookApp(source, metrics, log);
   const timeouts = { keepAliveTimeout: IDLE_MS, headersTimeout: IDLE_MS, requestTimeout: IDLE_MS };
-  const secure = https.createServer({ ...tlsOptions(certificate), ...timeouts, ...expressClasses(app) }, app);
+  const secure = https.createServer(
+    { ...tlsOptions(certificate, clientCa), requestCert: clientCa !== undefined, ...timeouts, ...expressClasses(app) },
+    app,
+  );
+  const complain = throttle(log);
+  secure.prependListener("secureConnection", (socket: TLSSocket) => {
+    if (clientName === undefined || hasName(socket, clientName)) return;
+    complain("warn", { expected: clientName }, "the client's certificate has another name");
+    socket.destroy();
+  });
   const plain = http.createServer(
     createApp()
       .get("/healthz", (_request, response) => sendText(response, 200, "ok"))
@@ -71,8 +87,8 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     throw error;
   });
 
-  const complain = throttle(log);
-  secure.on("tlsClientError", ({ code }: NodeJS.ErrnoException) => {
+  secure.on("tlsClientError", (error: NodeJS.ErrnoException, socket) => {
+    const code = String(socket.authorizationError ?? error.code);
     // A reset is only a port check. Anything else is usually a wrong caBundle, which nothing else here would show.
     if (code !== "ECONNRESET") complain("warn", { code }, "TLS handshake failed");
   });
@@ -85,11 +101,12 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
     metricsUrl: `http://${probes.address}`,
     registry: metrics.registry,
     setCertificate(next: Certificate): void {
-      secure.setSecureContext(tlsOptions(next));
+      secure.setSecureContext(tlsOptions(next, clientCa));
       certificate = next;
     },
     async close(delayMs = 0): Promise<void> {
       stopping = true;
+      webhook.shed();
       await sleep(delayMs);
       await webhook.drain(DRAIN_MS);
       await probes.drain(0);
@@ -97,6 +114,18 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
   };
 }
 
-function tlsOptions({ cert, key }: Certificate): https.ServerOptions {
-  return { cert, key, minVersion: "TLSv1.2" };
+function tlsOptions({ cert, key }: Certificate, clientCa: string | undefined): https.ServerOptions {
+  return { cert, key, ca: clientCa, minVersion: "TLSv1.2" };
+}
+
+/** Given an empty `ca`, Node would trust the public CAs. */
+function checkClientOptions({ clientCa, clientName }: ServerOptions): void {
+  if (clientCa === undefined && clientName !== undefined) throw new Error("a client name needs a client CA");
+  if (clientCa !== undefined && readBundle(clientCa).length === 0)
+    throw new Error("the client CA holds no PEM certificate");
+}
+
+function hasName(socket: TLSSocket, name: string): boolean {
+  const peer = socket.getPeerCertificate();
+  return peer.subject?.CN === name || (peer.subjectaltname?.split(", ").includes(`DNS:${name}`) ?? false);
 }

@@ -1,7 +1,7 @@
 import { generateKeyPairSync, randomUUID } from "node:crypto";
 import { Agent } from "node:https";
 import { delimiter, join } from "node:path";
-import { selfSignedCertificate } from "../../src/server/certificate.js";
+import { selfSignedCertificate } from "../../src/cluster/certificate.js";
 import { temporaryFolder } from "./files.js";
 import { send } from "./https.js";
 import { freePorts, start, type Running } from "./process.js";
@@ -9,11 +9,17 @@ import { referencePrograms } from "./reference.js";
 
 export type Cluster = Awaited<ReturnType<typeof startCluster>>;
 
+export interface ClusterOptions {
+  /** Runs kube-controller-manager too: Deployments, garbage collection, aggregated roles and ServiceAccounts. */
+  controllers?: boolean;
+  apiServerFlags?: string[];
+}
+
 /**
  * A real etcd and kube-apiserver on free loopback ports. There is no kubelet, so Pods stay Pending. Without a
  * controller manager nothing makes ServiceAccounts, so Pods are not asked to have one.
  */
-export async function startCluster(apiServerFlags: string[] = []) {
+export async function startCluster({ controllers = false, apiServerFlags = [] }: ClusterOptions = {}) {
   const bin = referencePrograms();
   const folder = temporaryFolder();
   const [url, etcdUrl, peerUrl] = (await freePorts(3)).map(
@@ -37,27 +43,43 @@ export async function startCluster(apiServerFlags: string[] = []) {
   process.on("exit", kill);
 
   const agent = new Agent({ keepAlive: true, ca });
-  /** One call of the REST API as an administrator. It gives the status and the parsed body, and refusals too. */
-  async function request(method: string, path: string, body?: object, contentType = "application/json") {
-    const headers = { authorization: `Bearer ${token}`, "content-type": contentType };
-    const reply = await send(url + path, body && JSON.stringify(body), { method, agent, headers });
-    return { ...reply, body: reply.headers["content-type"]?.includes("json") ? JSON.parse(reply.text) : reply.text };
-  }
-
   const kubeconfig = folder.write("kubeconfig", kubeconfigFor(url, ca, token));
   const env = {
     KUBECONFIG: kubeconfig,
     KUBECACHEDIR: join(folder.path, "cache"),
     PATH: bin + delimiter + process.env.PATH,
   };
-  /** What kubectl prints. It throws if kubectl fails. */
-  async function kubectl(args: string[], input?: string) {
-    const { status, stdout, stderr } = await start(join(bin, "kubectl"), args, {
-      env: { ...process.env, ...env },
-      input,
-    }).done;
-    if (status !== 0) throw new Error(`kubectl ${args.join(" ")}: ${stderr}`);
+
+  /** Gives what the program prints, and throws if it fails. */
+  async function run(program: string, args: string[], input?: string) {
+    const options = { env: { ...process.env, ...env }, input };
+    const { status, stdout, stderr } = await start(join(bin, program), args, options).done;
+    if (status !== 0) throw new Error(`${program} ${args.join(" ")}: ${stderr}`);
     return stdout;
+  }
+
+  /** Calls as this user, with only the rights that RBAC gives it; with no user, as an administrator. */
+  function as(user?: string, groups: string[] = []) {
+    const identity = user && { "impersonate-user": user, "impersonate-group": groups };
+    const flags = user ? [`--as=${user}`, ...groups.map((group) => `--as-group=${group}`)] : [];
+    return {
+      /** One call of the REST API. It gives the status and the parsed body, and refusals too. */
+      async request(method: string, path: string, body?: object, contentType = "application/json") {
+        const headers = { authorization: `Bearer ${token}`, "content-type": contentType, ...identity };
+        const reply = await send(url + path, body && JSON.stringify(body), { method, agent, headers });
+        const isJson = reply.headers["content-type"]?.includes("json");
+        return { ...reply, body: isJson ? JSON.parse(reply.text) : reply.text };
+      },
+      kubectl: (args: string[], input?: string) => run("kubectl", [...flags, ...args], input),
+    };
+  }
+  const { request, kubectl } = as();
+  const helm = (args: string[], input?: string) => run("helm", args, input);
+
+  /** The path of a new kubeconfig that holds a token of this ServiceAccount. */
+  async function serviceAccountKubeconfig(namespace: string, name: string) {
+    const issued = await kubectl(["create", "token", name, "--namespace", namespace, "--duration=24h"]);
+    return folder.write(`kubeconfig-${randomUUID()}`, kubeconfigFor(url, ca, issued.trim()));
   }
 
   async function stop() {
@@ -75,7 +97,7 @@ export async function startCluster(apiServerFlags: string[] = []) {
     "advertise-client-urls": etcdUrl,
     "listen-peer-urls": peerUrl,
   });
-  const apiServer = launch(
+  const launchApiServer = () => launch(
     "kube-apiserver",
     {
       "etcd-servers": etcdUrl,
@@ -88,7 +110,7 @@ export async function startCluster(apiServerFlags: string[] = []) {
       // Inside 127.0.0.0/8, so that a webhook that names a Service is called on loopback.
       "service-cluster-ip-range": "127.96.0.0/16",
       "allow-privileged": "true",
-      "disable-admission-plugins": "ServiceAccount",
+      ...(!controllers && { "disable-admission-plugins": "ServiceAccount" }),
       "authorization-mode": "RBAC",
       "token-auth-file": folder.write("tokens.csv", `${token},admin,admin,system:masters\n`),
       "service-account-key-file": signingKeyFile,
@@ -102,13 +124,33 @@ export async function startCluster(apiServerFlags: string[] = []) {
       ({ status }) => status === 200,
       () => false,
     );
-  try {
+  let apiServer: Running;
+  async function startApiServer() {
+    apiServer = launchApiServer();
     await apiServer.until(async () => (await answers("/readyz")) && answers("/api/v1/namespaces/default"), 100_000);
+  }
+
+  /** Kills the API server, does `meanwhile`, and starts it again on the same port and data. */
+  async function restartApiServer(meanwhile?: () => Promise<unknown>) {
+    await apiServer.stop("SIGKILL");
+    await meanwhile?.();
+    await startApiServer();
+  }
+
+  async function startControllers() {
+    const flags = { kubeconfig, "leader-elect": "false", "secure-port": "0", "kube-api-qps": "200" };
+    const manager = launch("kube-controller-manager", flags);
+    await manager.until(() => answers("/api/v1/namespaces/default/serviceaccounts/default"), 100_000);
+  }
+
+  try {
+    await startApiServer();
+    if (controllers) await startControllers();
   } catch (error) {
     await stop();
     throw error;
   }
-  return { url, env, request, kubectl, stop };
+  return { url, env, request, kubectl, helm, as, serviceAccountKubeconfig, restartApiServer, stop };
 }
 
 function kubeconfigFor(server: string, ca: string, token: string) {
@@ -116,8 +158,8 @@ function kubeconfigFor(server: string, ca: string, token: string) {
     apiVersion: "v1",
     kind: "Config",
     clusters: [{ name: "test", cluster: { server, "certificate-authority-data": btoa(ca) } }],
-    users: [{ name: "admin", user: { token } }],
-    contexts: [{ name: "test", context: { cluster: "test", user: "admin" } }],
+    users: [{ name: "test", user: { token } }],
+    contexts: [{ name: "test", context: { cluster: "test", user: "test" } }],
     "current-context": "test",
   });
 }
