@@ -1,8 +1,16 @@
 export { compileSet, type CompiledSet } from "./compile/set.js";
 export { definitionFaults, reviewManifest, withDefinitions } from "./custom-resource.js";
+export type { World } from "./guard/change.js";
+export { judge } from "./guard/judge.js";
 export { requestFor, type RequestOptions } from "./request.js";
 export type { ReviewOptions } from "./review/context.js";
 export { dispatch, review } from "./review/dispatch.js";
 export type { LiveLookup } from "./review/live.js";
 export { toAdmissionResponse, type Verdict } from "./review/verdict.js";
 export { metadataOf, textOf } from "./objects.js";
+export type { ResourceReport } from "./compile/set.js";
+export { takesPart, type Phase } from "./compile/template-index.js";
+export type { TemplateUnit, Unit } from "./compile/units.js";
+export { findKind, type AccessCheck, type AccessDecision, type ObjectKind } from "./lookup.js";
+export type { Matcher } from "./match.js";
+export { orderKeyOf, parseRangePath, rangePath, type OrderKey, type TemplateRange } from "./range.js";

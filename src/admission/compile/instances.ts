@@ -25,7 +25,7 @@ export function takesInstances({ spec: { paramKind } }: TemplateUnit): boolean {
 }
 
 /** A ClusterTemplate whose `paramRef` names no namespace reads from that of each request, so from any. */
-function selects({ spec: { paramKind, paramRef }, namespace, paramTest }: TemplateUnit, unit: DataUnit): boolean {
+export function selects({ spec: { paramKind, paramRef }, namespace, paramTest }: TemplateUnit, unit: Unit): boolean {
   if (paramRef === undefined || paramKind?.kind !== unit.kind) return false;
   const home = namespace ?? (paramRef.namespace || unit.namespace);
   if (home !== unit.namespace) return false;

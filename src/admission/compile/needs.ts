@@ -8,5 +8,5 @@ export function needsOf(expressions: readonly Expression[]): Needs {
     selectionsFrom(ast.root, "ref").map(({ field, offset, guarded }) => ({ name: field, site, offset, guarded })),
   );
   const optional = new Set(uses.filter(({ guarded }) => guarded).map(({ name }) => name));
-  return { fragments: fragmentUses(expressions), data: uses.filter(({ name }) => !optional.has(name)) };
+  return { fragments: fragmentUses(expressions), data: uses.filter(({ name }) => !optional.has(name)), expressions };
 }

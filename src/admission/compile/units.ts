@@ -25,6 +25,8 @@ export interface UnitBase {
 export interface Needs {
   readonly fragments: readonly Use[];
   readonly data: readonly Use[];
+  /** Every expression of the unit, for the names that it may use and can do without. */
+  readonly expressions: readonly Expression[];
 }
 
 export interface FragmentUnit extends UnitBase {

@@ -6,7 +6,7 @@ import type { Verdict } from "./verdict.js";
 
 export type Reason = NonNullable<Validation["reason"]>;
 
-const STATUS_CODES: Record<Reason, number> = {
+export const STATUS_CODES: Record<Reason, number> = {
   Invalid: 422,
   Forbidden: 403,
   Unauthorized: 401,
@@ -15,7 +15,7 @@ const STATUS_CODES: Record<Reason, number> = {
 
 /** The API server passes on 4,096 characters of warnings in all, so more is never seen. */
 const MAX_WARNING_LENGTH = 1024;
-const MAX_WARNINGS = 64;
+export const MAX_WARNINGS = 64;
 /** As for Kubernetes' own policies. */
 const MAX_ANNOTATION_LENGTH = 10 * 1024;
 const MAX_LISTED = 50;
@@ -24,6 +24,11 @@ const MAX_KEY_LENGTH = 63;
 
 function shortened(text: string, length: number): string {
   return text.length > length ? `${text.slice(0, length - 1).replace(/[\ud800-\udbff]$/, "")}…` : text;
+}
+
+/** The API server drops a warning that has a control character. */
+export function warningLine(text: string): string {
+  return shortened(text, MAX_WARNING_LENGTH).replace(/\s*\p{Cc}[\s\p{Cc}]*/gu, " ");
 }
 
 /** FNV-1a, to keep keys apart that are cut to the same text. */
@@ -56,8 +61,7 @@ export class Findings {
   }
 
   warn({ subject }: TemplateUnit, message: string): void {
-    // The API server drops a warning that has a control character.
-    const warning = shortened(`${subject}: ${message}`, MAX_WARNING_LENGTH).replace(/\s*\p{Cc}[\s\p{Cc}]*/gu, " ");
+    const warning = warningLine(`${subject}: ${message}`);
     if (this.warnings.length < MAX_WARNINGS && !this.warnings.includes(warning)) this.warnings.push(warning);
   }
 
