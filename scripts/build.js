@@ -17,6 +17,7 @@ const { outputFiles } = await build({
     "src/cel/index.ts",
     "src/cel/protobuf/index.ts",
     "src/admission/index.ts",
+    "src/cluster/read-kubeconfig.ts",
     "src/cli/main.ts",
   ],
   outdir: "dist",

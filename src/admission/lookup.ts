@@ -1,4 +1,4 @@
-import type { UserInfo } from "../api/index.js";
+import type { LabelSelector, UserInfo } from "../api/index.js";
 import { fail } from "../cel/internal.js";
 import { isObject, type Json, type JsonObject } from "../json/index.js";
 import type { Catalog, KindInfo } from "../schema/index.js";
@@ -7,8 +7,13 @@ import { compareText, labelsOf, metadataOf, splitApiVersion, textOf } from "./ob
 /** What a review may need to know beyond the request. A method that cannot answer throws `Failure`. */
 export interface Lookup {
   namespace(name: string): JsonObject;
-  /** The objects of a kind in a namespace, or in none, sorted by name. With a name, only that one. */
-  objects(kind: ObjectKind, namespace: string | undefined, name?: string): readonly JsonObject[];
+  /** The objects of a kind in a namespace, or in none, sorted by name. With a name, only that one. A selector only spares work. */
+  objects(
+    kind: ObjectKind,
+    namespace: string | undefined,
+    name?: string,
+    selector?: LabelSelector,
+  ): readonly JsonObject[];
   authorize(check: AccessCheck): AccessDecision;
 }
 

@@ -56,14 +56,29 @@ export function createProgram(): Command {
   program
     .command("serve")
     .description("run the admission webhook")
-    .requiredOption("-t, --templates <path>", "a file or folder to serve and watch; repeatable", collect)
-    .option("--host <host>", "the address to listen on", host, "127.0.0.1")
+    .option("-t, --templates <path>", "serve and watch this file or folder, with no cluster; repeatable", collect)
+    .option("--host <host>", "the address to listen on (default: all, or 127.0.0.1 with --templates)", host)
     .option("--port <port>", "the HTTPS port of /mutate and /validate; 0 takes a free one", upTo(65535), 9443)
     .option("--metrics-port <port>", "the HTTP port of /healthz, /readyz, /metrics and /ca.crt", upTo(65535), 8080)
     .option("--tls-name <host>", "another name or address for the certificate; repeatable", collect)
     .option("--shutdown-delay <seconds>", "how long to serve on, unready, after SIGTERM", upTo(3600), 0)
     .addOption(choice("--log-level <level>", "the least level to log", ["info", "debug", "warn", "error", "silent"]))
     .option("--print-curl <review>", "print a curl command that sends this AdmissionReview file")
+    .option("--client-ca <file>", "require a client certificate from this CA")
+    .option("--client-name <name>", "require this common name in it")
+    .addOption(inCluster("--namespace <name>", "our own namespace (default: the pod's or the kubeconfig's)"))
+    .addOption(inCluster("--url <url>", "register this address in place of the Service").argParser(httpsUrl))
+    .addOption(inCluster("--service-port <port>", "the Service's port").argParser(upTo(65535, 1)).default(443))
+    .addOption(
+      inCluster("--timeout <seconds>", "how long the API server waits for us").argParser(upTo(30, 1)).default(10),
+    )
+    .addOption(
+      inCluster("--exempt-namespace <name>", "another namespace that no template sees; repeatable").argParser(collect),
+    )
+    .addOption(inCluster("--tls-dir <folder>", "serve tls.crt, tls.key and ca.crt from here, in place of our own"))
+    .addOption(
+      inCluster("--watch-period <seconds>", "how often each watch is renewed").argParser(upTo(3600, 1)).default(30),
+    )
     .addHelpText("after", example("serve --templates templates/"))
     .action(async (options: ServeOptions) => (await import("./serve.js")).serve(options));
 
@@ -75,13 +90,24 @@ function choice(flags: string, description: string, values: readonly string[]): 
   return new Option(flags, description).choices(values).default(values[0]);
 }
 
+function inCluster(flags: string, description: string): Option {
+  return new Option(flags, `in a cluster, ${description}`).conflicts("templates");
+}
+
+function httpsUrl(text: string): string {
+  if (!URL.canParse(text) || !/^https:\/\/[^/?#@]+\/?$/.test(text))
+    throw new InvalidArgumentError("Give https://HOST:PORT.");
+  return text;
+}
+
 function collect(value: string, earlier: readonly string[] = []): string[] {
   return [...earlier, value];
 }
 
-function upTo(max: number): (text: string) => number {
+function upTo(max: number, min: number = 0): (text: string) => number {
   return (text) => {
-    if (!/^\d+$/.test(text) || Number(text) > max) throw new InvalidArgumentError(`Give a whole number up to ${max}.`);
+    if (!/^\d+$/.test(text) || Number(text) > max || Number(text) < min)
+      throw new InvalidArgumentError(`Give a whole number from ${min} to ${max}.`);
     return Number(text);
   };
 }

@@ -102,3 +102,8 @@ export function jsonEquals(a: Json | undefined, b: Json | undefined): boolean {
   const mixed = (typeof a === "bigint" && typeof b === "number") || (typeof a === "number" && typeof b === "bigint");
   return mixed && a == b;
 }
+
+export function nestsDeeperThan(value: Json | undefined, levels: number): boolean {
+  if (typeof value !== "object" || value === null) return false;
+  return levels === 0 || Object.values(value).some((item) => nestsDeeperThan(item, levels - 1));
+}

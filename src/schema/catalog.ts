@@ -73,6 +73,14 @@ function customKinds(crd: JsonObject): KindInfo[] {
   });
 }
 
+const kindsByCrd = new WeakMap<JsonObject, KindInfo[]>();
+
+/** A CRD's schemas are compiled once, however many catalogs it is in. */
+function knownKinds(crd: JsonObject): KindInfo[] {
+  if (!kindsByCrd.has(crd)) kindsByCrd.set(crd, customKinds(crd));
+  return kindsByCrd.get(crd)!;
+}
+
 /** The kinds that a cluster serves. It never changes. */
 export class Catalog {
   private static builtinCatalog: Catalog | undefined;
@@ -93,7 +101,7 @@ export class Catalog {
     const { builtin } = Catalog;
     const isFree = ({ group, version, kind, resource }: KindInfo): boolean =>
       !builtin.byKind(group, version, kind) && !builtin.byResource(group, version, resource);
-    return crds.length === 0 ? this : new Catalog([...this.all(), ...crds.flatMap(customKinds).filter(isFree)]);
+    return crds.length === 0 ? this : new Catalog([...this.all(), ...crds.flatMap(knownKinds).filter(isFree)]);
   }
 
   /** Kinds that only a subresource carries, such as Scale, are found with `byResource`. */

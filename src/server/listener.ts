@@ -14,7 +14,7 @@ export interface Listener {
 /** A connection that looks idle may be in its handshake, or have a request on the way. */
 const QUIET_MS = 500;
 
-export async function listen(server: Server, host: string, port: number): Promise<Listener> {
+export async function listen(server: Server, host: string | undefined, port: number): Promise<Listener> {
   // Node's own list leaves out connections that have not finished their TLS handshake.
   const sockets = new Set<Socket>();
   const open = new Set<ServerResponse>();
@@ -39,9 +39,11 @@ export async function listen(server: Server, host: string, port: number): Promis
     if (shedding) response.shouldKeepAlive = false;
   });
   await once(server.listen(port, host), "listening");
+  const bound = server.address() as AddressInfo;
+  const shown = host ?? bound.address;
 
   return {
-    address: `${isIPv6(host) ? `[${host}]` : host}:${(server.address() as AddressInfo).port}`,
+    address: `${isIPv6(shown) ? `[${shown}]` : shown}:${bound.port}`,
     shed,
     async drain(timeoutMs: number): Promise<void> {
       shed();

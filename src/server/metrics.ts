@@ -1,7 +1,7 @@
 import { collectDefaultMetrics, Counter, Gauge, Histogram, Registry, type Metric } from "prom-client";
 import type { CompiledSet } from "../admission/index.js";
 
-export type Phase = "mutate" | "validate";
+export type Phase = "mutate" | "validate" | "resources";
 export type Outcome = "allowed" | "patched" | "denied" | "invalid" | "error";
 
 const REVIEW_BUCKETS = [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5, 10];

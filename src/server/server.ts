@@ -14,7 +14,8 @@ import { webhookApp, type TemplateSource } from "./webhook.js";
 export interface ServerOptions {
   readonly source: TemplateSource;
   readonly certificate: Certificate;
-  readonly host: string;
+  /** Without one, every address. */
+  readonly host: string | undefined;
   /** 0 takes any free port. */
   readonly port: number;
   readonly metricsPort: number;

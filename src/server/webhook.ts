@@ -1,5 +1,6 @@
 import type { Express, Request, Response } from "express";
-import { dispatch, toAdmissionResponse, type CompiledSet } from "../admission/index.js";
+import { dispatch, parseRangePath, toAdmissionResponse } from "../admission/index.js";
+import type { CompiledSet, LiveLookup, TemplateRange, Verdict } from "../admission/index.js";
 import { readAdmissionReview, type AdmissionRequest, type AdmissionReview } from "../api/index.js";
 import { DiagnosticError, parseJson } from "../json/index.js";
 import { createApp, HttpError, readBody, send, sendText } from "./http.js";
@@ -11,6 +12,10 @@ import { Turns } from "./turns.js";
 export interface TemplateSource {
   /** The set in use, or nothing until the source is complete: a partial set would let requests through unchanged. */
   current(): CompiledSet | undefined;
+  /** What only a cluster can tell a review. */
+  live?(deadline: number): LiveLookup;
+  /** The verdict on a change to one of our own resources. */
+  judge?(request: AdmissionRequest, deadline: number): Promise<Verdict>;
 }
 
 /** The longest `timeoutSeconds` that a webhook configuration may have. */
@@ -21,19 +26,33 @@ export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger
   const complain = throttle(log);
   const turns = new Turns();
 
-  async function answer(phase: Phase, body: string, deadline: number): Promise<[reply: string, Outcome]> {
-    const { apiVersion, kind, request } = readReview(body);
+  function decide(
+    phase: Phase,
+    range: TemplateRange | undefined,
+    request: AdmissionRequest,
+    deadline: number,
+  ): Verdict | Promise<Verdict> {
     const set = source.current();
     if (set === undefined) throw new HttpError(503, "the templates are not loaded yet");
+    if (phase === "resources") return source.judge!(request, deadline);
     metrics.track(set);
-    const verdict = await dispatch(set, request, [phase], {
-      deadline,
-      observe(template, result, seconds): void {
-        metrics.observeTemplate(template, result, seconds);
-        // The cause goes only to the requester, because it may quote the object.
-        if (result === "error") complain("warn", { template, ...identify(request) }, "template failed");
-      },
-    });
+    const observe = (template: string, result: string, seconds: number): void => {
+      metrics.observeTemplate(template, result, seconds);
+      // The cause goes only to the requester, because it may quote the object.
+      if (result === "error") complain("warn", { template, ...identify(request) }, "template failed");
+    };
+    return dispatch(set, request, [phase], { deadline, range, observe }, source.live?.(deadline));
+  }
+
+  async function answer(
+    phase: Phase,
+    range: TemplateRange | undefined,
+    body: string,
+    deadline: number,
+  ): Promise<[reply: string, Outcome]> {
+    const { apiVersion, kind, request } = readReview(body);
+    const decided = decide(phase, range, request, deadline);
+    const verdict = decided instanceof Promise ? await decided : decided;
     const reply = JSON.stringify({ apiVersion, kind, response: toAdmissionResponse(request, verdict) });
     const outcome = !verdict.allowed ? "denied" : verdict.patch.length > 0 ? "patched" : "allowed";
     if (log.isLevelEnabled("debug")) log.debug({ phase, outcome, ...identify(request) }, "reviewed");
@@ -53,15 +72,17 @@ export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger
   }
 
   const app = createApp();
-  for (const phase of ["mutate", "validate"] as const) {
+  const phases: Phase[] = source.judge ? ["mutate", "validate", "resources"] : ["mutate", "validate"];
+  for (const phase of phases) {
     app
-      .route(`/${phase}`)
+      .route(`/${phase}{/*range}`)
       .post(async (request, response) => {
         const start = performance.now();
         let outcome: Outcome;
         try {
+          const range = rangeIn(request.path.slice(phase.length + 1));
           const body = await readBody(request);
-          const [reply, answered] = await turns.run(() => answer(phase, body, start + patienceMs(request.url)));
+          const [reply, answered] = await turns.run(() => answer(phase, range, body, start + patienceMs(request.url)));
           send(response, 200, "application/json", reply);
           outcome = answered;
         } catch (error) {
@@ -78,6 +99,13 @@ export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger
 function patienceMs(url: string): number {
   const seconds = Number(/[?&]timeout=(\d+)s(?:&|$)/.exec(url)?.[1] ?? MAX_TIMEOUT_SECONDS);
   return Math.min(seconds, MAX_TIMEOUT_SECONDS) * 900;
+}
+
+function rangeIn(path: string): TemplateRange | undefined {
+  const range = parseRangePath(path);
+  if (range === undefined && path.length > 1)
+    throw new HttpError(404, "not found: the path names no range of templates");
+  return range;
 }
 
 function readReview(body: string): AdmissionReview {

@@ -1,5 +1,5 @@
 import { readResource, type FragmentSpec } from "../../api/index.js";
-import type { SourceDocument } from "../../json/index.js";
+import { MAX_DEPTH, nestsDeeperThan, type SourceDocument } from "../../json/index.js";
 import { compileBody, Compiler } from "../../template/index.js";
 import { idOf, metadataOf, textOf } from "../objects.js";
 import { compileSchemaField } from "./data.js";
@@ -50,6 +50,10 @@ export function compileNative(pair: NativePair): Unit {
 }
 
 function compileUnit(identity: Omit<UnitBase, "diagnostics">): Unit {
+  if (nestsDeeperThan(identity.document.value, MAX_DEPTH)) {
+    const message = `it is nested more than ${MAX_DEPTH} levels deep`;
+    return { ...identity, role: "invalid", diagnostics: [{ severity: "error", subject: identity.subject, message }] };
+  }
   const { resource, diagnostics } = readResource(identity.document);
   const base = { ...identity, diagnostics };
   switch (resource?.kind) {

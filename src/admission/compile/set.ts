@@ -35,6 +35,8 @@ export interface CompiledSet {
 export interface SetOptions {
   /** Where a namespaced resource that names no namespace belongs; `default` by default. */
   readonly namespace?: string;
+  /** The kinds that are known beside the CRDs among the documents. */
+  readonly catalog?: Catalog;
 }
 
 export function isCrd(value: unknown): value is JsonObject {
@@ -53,10 +55,10 @@ export function isNamespaced(catalog: Catalog, kind: ObjectKind): boolean | unde
  */
 export function compileSet(
   documents: readonly SourceDocument[],
-  { namespace = "default" }: SetOptions = {},
+  { namespace = "default", catalog: known = Catalog.builtin }: SetOptions = {},
 ): CompiledSet {
   const values = documents.map(({ value }) => value);
-  const catalog = Catalog.builtin.withCustomResources(values.filter(isCrd));
+  const catalog = known.withCustomResources(values.filter(isCrd));
   const lookup = new DocumentLookup(values, (kind) => isNamespaced(catalog, kind), namespace);
   const ours = documents.filter(({ value }) => isCelgraftDocument(value));
   const native = pairNativeDocuments(documents.filter(({ value }) => isNativeDocument(value)));

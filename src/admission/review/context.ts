@@ -3,6 +3,7 @@ import type { Json } from "../../json/index.js";
 import { UNKNOWN_KIND_SCHEMA, type Schema } from "../../schema/index.js";
 import type { CompiledSet } from "../compile/set.js";
 import type { Lookup } from "../lookup.js";
+import type { TemplateRange } from "../range.js";
 import { Findings } from "./findings.js";
 import { RememberingLookup, type LiveLookup } from "./live.js";
 
@@ -13,6 +14,8 @@ export interface ReviewOptions {
   readonly observe?: (template: string, result: TemplateResult, seconds: number) => void;
   /** When to give up, on the clock of `performance.now()`. What has not run by then follows its failure policy. */
   readonly deadline?: number;
+  /** Only these templates run. */
+  readonly range?: TemplateRange;
 }
 
 /** One request on its way through the templates. */

@@ -3,6 +3,7 @@ import { jsonEquals, type Json } from "../../json/index.js";
 import { diff } from "../../patch/index.js";
 import type { CompiledSet } from "../compile/set.js";
 import type { LinkedTemplate, Phase } from "../compile/template-index.js";
+import { inRange } from "../range.js";
 import { Review, type ReviewOptions } from "./context.js";
 import { Suspension, type LiveLookup } from "./live.js";
 import { runTemplate } from "./run-template.js";
@@ -53,10 +54,12 @@ class Dispatch {
 
   private runTemplates(): void {
     const { review, phase, templates } = this;
+    const { range } = review.options;
     let start = performance.now();
     // After a denial, later validations still have their warnings and annotations to give.
     for (; this.next < templates.length && !(phase === "mutate" && review.findings.denied); this.next++) {
       const template = templates[this.next]!;
+      if (range !== undefined && !inRange(template.unit, range)) continue;
       const result = runTemplate(review, template, phase, start);
       if (result === undefined) continue;
       const { native, spec } = template.unit;

@@ -1,12 +1,13 @@
+import type { LabelSelector } from "../../api/index.js";
 import { Failure } from "../../cel/internal.js";
 import type { JsonObject } from "../../json/index.js";
 import type { AccessCheck, AccessDecision, Lookup, ObjectKind } from "../lookup.js";
 
-/** A source that may have to ask a cluster. What it leaves out is answered from the set's own documents. */
+/** A source that may have to ask a cluster. What it leaves out, or has no answer to, is answered from the set's own documents. */
 export type LiveLookup = {
   readonly [Name in keyof Lookup]?: (
     ...question: Parameters<Lookup[Name]>
-  ) => ReturnType<Lookup[Name]> | Promise<ReturnType<Lookup[Name]>>;
+  ) => ReturnType<Lookup[Name]> | Promise<ReturnType<Lookup[Name]>> | undefined;
 };
 
 /** Thrown through an evaluation that lacks an answer. It is no `Failure`, so nothing absorbs it. */
@@ -27,11 +28,16 @@ export class RememberingLookup implements Lookup {
     return this.ask(`namespace ${name}`, () => this.live.namespace?.(name) ?? this.fallback.namespace(name));
   }
 
-  objects(kind: ObjectKind, namespace: string | undefined, name?: string): readonly JsonObject[] {
-    const key = `objects ${kind.apiVersion} ${kind.kind} ${namespace}/${name}`;
+  objects(
+    kind: ObjectKind,
+    namespace: string | undefined,
+    name?: string,
+    selector?: LabelSelector,
+  ): readonly JsonObject[] {
+    const key = `objects ${kind.apiVersion} ${kind.kind} ${namespace}/${name ?? JSON.stringify(selector)}`;
     return this.ask(
       key,
-      () => this.live.objects?.(kind, namespace, name) ?? this.fallback.objects(kind, namespace, name),
+      () => this.live.objects?.(kind, namespace, name, selector) ?? this.fallback.objects(kind, namespace, name),
     );
   }
 

@@ -22,7 +22,7 @@ export function collectParams({ set, request, lookup }: Review, unit: TemplateUn
     fail("a Template reads params only from its own namespace");
 
   const { paramTest } = unit;
-  const found = lookup.objects(paramKind, namespace, paramRef.name || undefined);
+  const found = lookup.objects(paramKind, namespace, paramRef.name || undefined, paramRef.selector);
   const params = paramTest ? found.filter((object) => paramTest(labelsOf(object))) : found;
   if (params.length === 0 && paramRef.parameterNotFoundAction !== "Allow") {
     fail(`no params found: paramRef selects no ${kind}${namespace ? ` in ${namespace}` : ""}`);

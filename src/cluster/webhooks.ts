@@ -1,0 +1,176 @@
+import {
+  rangePath,
+  takesPart,
+  type CompiledSet,
+  type Phase,
+  type TemplateRange,
+  type TemplateUnit,
+} from "../admission/index.js";
+import { API_GROUP, KINDS } from "../api/index.js";
+import type { JsonObject } from "../json/index.js";
+import { collapse, cutIntoRuns, type Requirement, type Run } from "./runs.js";
+import { NOT_ESSENTIAL, touchesEssentials, type WebhookRule } from "./webhook-rules.js";
+
+/** How the API server reaches us. */
+export interface Endpoint {
+  readonly namespace: string;
+  readonly servicePort: number;
+  /** In place of the Service. */
+  readonly url?: string;
+  readonly caBundle: string;
+  readonly timeoutSeconds: number;
+  /** No template sees what is in these namespaces. */
+  readonly exempt: readonly string[];
+}
+
+/** The name of our Service, Lease, ClusterRole and webhook configurations. */
+export const NAME = "celgraft";
+export const GUARD_PATH = "/resources";
+
+const NAME_LABEL = "kubernetes.io/metadata.name";
+
+// A configuration is one object of at most 1.5 MiB, so no tenant and no number of selectors may fill it.
+const MAX_TENANT_RUNS = 8;
+const MAX_TENANT_BYTES = 16 * 1024;
+const MAX_CLUSTER_RUNS = 300;
+
+const inNamespaces = (values: readonly string[], operator: "In" | "NotIn" = "In"): Requirement => ({
+  key: NAME_LABEL,
+  operator,
+  values: [...values],
+});
+
+function selector(requirements: readonly Requirement[]): object {
+  return requirements.length === 0 ? {} : { matchExpressions: requirements };
+}
+
+/** With every default spelt out, so that it equals what the API server stores. */
+function webhook(
+  name: string,
+  path: string,
+  { traits, rules }: Run,
+  endpoint: Endpoint,
+  essentials: boolean = false,
+): JsonObject {
+  const { namespace, servicePort, url, caBundle, timeoutSeconds } = endpoint;
+  const { failurePolicy, matchPolicy, reinvocationPolicy, namespaces, objects, condition } = traits;
+  const conditions = [
+    ...(condition ? [{ name: "names-and-exclusions", expression: condition }] : []),
+    ...(!essentials && rules.some(touchesEssentials) ? [{ name: "not-essential", expression: NOT_ESSENTIAL }] : []),
+  ];
+  const address = url
+    ? { url: url.replace(/\/$/, "") + path }
+    : { service: { namespace, name: NAME, path, port: servicePort } };
+  const fields: object = {
+    name: `${name}.${API_GROUP}`,
+    clientConfig: { ...address, caBundle: Buffer.from(caBundle).toString("base64") },
+    rules,
+    failurePolicy,
+    matchPolicy,
+    namespaceSelector: selector(namespaces),
+    objectSelector: selector(objects),
+    sideEffects: "None",
+    timeoutSeconds,
+    admissionReviewVersions: ["v1"],
+    ...(reinvocationPolicy && { reinvocationPolicy }),
+    ...(conditions.length > 0 && { matchConditions: conditions }),
+  };
+  return fields as JsonObject;
+}
+
+function narrowed(run: Run, requirement: Requirement): Run {
+  return { ...run, traits: { ...run.traits, namespaces: [requirement, ...run.traits.namespaces] } };
+}
+
+function boundedTenantRuns(units: readonly TemplateUnit[], phase: Phase): Run[] {
+  const runs = cutIntoRuns(units, phase);
+  const fits = (some: readonly Run[]): boolean =>
+    some.length <= MAX_TENANT_RUNS && JSON.stringify(some).length <= MAX_TENANT_BYTES;
+  if (fits(runs)) return runs;
+  const one = collapse(runs);
+  const everything: WebhookRule = {
+    apiGroups: ["*"],
+    apiVersions: ["*"],
+    operations: ["*"],
+    resources: ["*/*"],
+    scope: "Namespaced",
+  };
+  // Failing closed on all of a namespace would let a tenant block what it has no rights to.
+  return [fits([one]) ? one : { traits: { ...one.traits, failurePolicy: "Ignore" }, rules: [everything] }];
+}
+
+/** No request is in two namespaces, so those whose nth runs are alike share a webhook. */
+function tenantRuns(units: readonly TemplateUnit[], phase: Phase): Run[] {
+  const byNamespace = new Map<string, TemplateUnit[]>();
+  for (const unit of units) byNamespace.set(unit.namespace!, [...(byNamespace.get(unit.namespace!) ?? []), unit]);
+  const shared = new Map<string, { run: Run; namespaces: string[] }>();
+  for (const [namespace, own] of byNamespace) {
+    for (const [index, run] of boundedTenantRuns(own, phase).entries()) {
+      const key = `${index} ${JSON.stringify(run)}`;
+      if (!shared.has(key)) shared.set(key, { run, namespaces: [] });
+      shared.get(key)!.namespaces.push(namespace);
+    }
+  }
+  return [...shared.keys()]
+    .sort()
+    .map((key) => narrowed(shared.get(key)!.run, inNamespaces(shared.get(key)!.namespaces.sort())));
+}
+
+function clusterRuns(units: readonly TemplateUnit[], phase: Phase): Run[] {
+  const runs = cutIntoRuns(units, phase);
+  const size = Math.ceil(runs.length / MAX_CLUSTER_RUNS);
+  if (size <= 1) return runs;
+  return Array.from({ length: Math.ceil(runs.length / size) }, (_, index) => {
+    const group = runs.slice(index * size, (index + 1) * size);
+    return { ...collapse(group), from: group[0]!.from, to: group.at(-1)!.to };
+  });
+}
+
+/**
+ * The webhooks for our own resources. Only a tenant's writes fail closed, as they need the permission checks; the
+ * rest fails open, so that a template can always be mended or deleted.
+ */
+function guards(endpoint: Endpoint): JsonObject[] {
+  const guard = (
+    name: string,
+    failurePolicy: "Fail" | "Ignore",
+    namespaces: Requirement[],
+    ...rules: WebhookRule[]
+  ): JsonObject =>
+    webhook(
+      name,
+      GUARD_PATH,
+      { traits: { failurePolicy, matchPolicy: "Equivalent", namespaces, objects: [] }, rules },
+      endpoint,
+      true,
+    );
+  const rule = (namespaced: boolean, ...operations: WebhookRule["operations"]): WebhookRule => {
+    const resources = KINDS.filter((kind) => kind.namespaced === namespaced).map(({ plural }) => plural);
+    return { apiGroups: [API_GROUP], apiVersions: ["*"], operations, resources, scope: "*" };
+  };
+  return [
+    guard("tenants", "Fail", [inNamespaces(endpoint.exempt, "NotIn")], rule(true, "CREATE", "UPDATE")),
+    guard("exempt", "Ignore", [inNamespaces(endpoint.exempt)], rule(true, "CREATE", "UPDATE")),
+    guard("resources", "Ignore", [], rule(false, "CREATE", "UPDATE", "DELETE"), rule(true, "DELETE")),
+  ];
+}
+
+/** The webhooks of one configuration, in the order in which the API server is to call them. */
+export function webhooksFor({ templates }: CompiledSet, phase: Phase, endpoint: Endpoint): JsonObject[] {
+  const units = templates.map(({ unit }) => unit).filter((unit) => takesPart(unit, phase));
+  const tenants = units.filter(({ namespace }) => namespace !== undefined && !endpoint.exempt.includes(namespace));
+  const cluster = clusterRuns(
+    units.filter(({ namespace }) => namespace === undefined),
+    phase,
+  );
+  const register = (scope: TemplateRange["scope"], runs: readonly Run[]): JsonObject[] =>
+    runs.map((run, index) => webhook(`${scope}-${index}`, `/${phase}${rangePath({ ...run, scope })}`, run, endpoint));
+  return [
+    ...register("namespaced", tenantRuns(tenants, phase)),
+    ...register(
+      "cluster",
+      cluster.map((run) => narrowed(run, inNamespaces(endpoint.exempt, "NotIn"))),
+    ),
+    ...(phase === "validate" ? guards(endpoint) : []),
+  ];
+}
