@@ -97,28 +97,29 @@ export async function startCluster({ controllers = false, apiServerFlags = [] }:
     "advertise-client-urls": etcdUrl,
     "listen-peer-urls": peerUrl,
   });
-  const launchApiServer = () => launch(
-    "kube-apiserver",
-    {
-      "etcd-servers": etcdUrl,
-      "bind-address": "127.0.0.1",
-      "advertise-address": "127.0.0.1",
-      "secure-port": new URL(url).port,
-      "tls-cert-file": folder.write("tls.crt", cert),
-      "tls-private-key-file": folder.write("tls.key", key),
-      "endpoint-reconciler-type": "none",
-      // Inside 127.0.0.0/8, so that a webhook that names a Service is called on loopback.
-      "service-cluster-ip-range": "127.96.0.0/16",
-      "allow-privileged": "true",
-      ...(!controllers && { "disable-admission-plugins": "ServiceAccount" }),
-      "authorization-mode": "RBAC",
-      "token-auth-file": folder.write("tokens.csv", `${token},admin,admin,system:masters\n`),
-      "service-account-key-file": signingKeyFile,
-      "service-account-signing-key-file": signingKeyFile,
-      "service-account-issuer": url,
-    },
-    apiServerFlags,
-  );
+  const launchApiServer = () =>
+    launch(
+      "kube-apiserver",
+      {
+        "etcd-servers": etcdUrl,
+        "bind-address": "127.0.0.1",
+        "advertise-address": "127.0.0.1",
+        "secure-port": new URL(url).port,
+        "tls-cert-file": folder.write("tls.crt", cert),
+        "tls-private-key-file": folder.write("tls.key", key),
+        "endpoint-reconciler-type": "none",
+        // Inside 127.0.0.0/8, so that a webhook that names a Service is called on loopback.
+        "service-cluster-ip-range": "127.96.0.0/16",
+        "allow-privileged": "true",
+        ...(!controllers && { "disable-admission-plugins": "ServiceAccount" }),
+        "authorization-mode": "RBAC",
+        "token-auth-file": folder.write("tokens.csv", `${token},admin,admin,system:masters\n`),
+        "service-account-key-file": signingKeyFile,
+        "service-account-signing-key-file": signingKeyFile,
+        "service-account-issuer": url,
+      },
+      apiServerFlags,
+    );
   const answers = (path: string) =>
     request("GET", path).then(
       ({ status }) => status === 200,
