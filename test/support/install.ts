@@ -19,11 +19,13 @@ export interface InstallOptions {
   replicas?: number;
   /** Arguments for every replica, after the Deployment's. */
   args?: string[];
+  /** The program that replicas run; by default, the one in dist/. */
+  main?: string;
 }
 
 /** Runs `helm install`, then stands in for the kubelet and kube-proxy. It returns once the webhooks are registered. */
 export async function install(cluster: Cluster, options: InstallOptions = {}) {
-  const { namespace = "celgraft", values = {}, args = [] } = options;
+  const { namespace = "celgraft", values = {}, args = [], main = CLI } = options;
   const service = { port: process.getuid?.() === 0 ? 443 : 8443 };
   const helm = (command: string, more: object, flags: string[]) =>
     cluster.helm(
@@ -34,9 +36,9 @@ export async function install(cluster: Cluster, options: InstallOptions = {}) {
   const deployment = () => get(`/apis/apps/v1/namespaces/${namespace}/deployments/celgraft`);
 
   await helm("install", {}, ["--create-namespace"]);
-  const { clusterIP } = (await get(`/api/v1/namespaces/${namespace}/services/celgraft`)).spec;
+  const { clusterIP, ports } = (await get(`/api/v1/namespaces/${namespace}/services/celgraft`)).spec;
   const kubeconfig = await cluster.serviceAccountKubeconfig(namespace, "celgraft");
-  const proxy = serviceProxy(clusterIP, service.port);
+  const proxy = serviceProxy(clusterIP, ports[0].port);
 
   const started: Replica[] = [];
   const running = () => started.filter((replica) => replica.isRunning());
@@ -56,7 +58,7 @@ export async function install(cluster: Cluster, options: InstallOptions = {}) {
   /** Starts a replica and, unless `wait` is false, waits until the Service sends it connections. */
   async function startReplica(more: string[] = [], { wait = true } = {}) {
     const [container] = (await deployment()).spec.template.spec.containers;
-    const replica = await launchReplica(container, kubeconfig, [...args, ...more]);
+    const replica = await launchReplica(main, container, kubeconfig, [...args, ...more]);
     started.push(replica);
     if (wait) await replica.until(() => endpoints.includes(replica), 60_000);
     return replica;
@@ -83,7 +85,7 @@ export async function install(cluster: Cluster, options: InstallOptions = {}) {
 
   return {
     namespace,
-    address: { host: clusterIP as string, port: service.port },
+    address: { host: clusterIP as string, port: ports[0].port as number },
     /** The replicas that are running, oldest first. Each has `stop()`, and `stop("SIGKILL")`. */
     replicas: running,
     startReplica,
@@ -106,11 +108,11 @@ interface Container {
 }
 
 /** The container's command as a process. The last of a repeated option counts, which moves it to free loopback ports. */
-async function launchReplica(container: Container, kubeconfig: string, more: string[]) {
+async function launchReplica(main: string, container: Container, kubeconfig: string, more: string[]) {
   const [port, metricsPort] = (await freePorts(2)) as [number, number];
   const addresses = ["--host", "127.0.0.1", "--port", `${port}`, "--metrics-port", `${metricsPort}`];
   const env = { ...Object.fromEntries(container.env.map(({ name, value }) => [name, value])), KUBECONFIG: kubeconfig };
-  const running = start(process.execPath, [CLI, ...container.args, ...addresses, ...more], { env });
+  const running = start(process.execPath, [main, ...container.args, ...addresses, ...more], { env });
   const metricsUrl = `http://127.0.0.1:${metricsPort}`;
   const get = async (path: string) => {
     const response = await fetch(metricsUrl + path, { signal: AbortSignal.timeout(5000) });
