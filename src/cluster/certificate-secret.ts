@@ -41,8 +41,9 @@ function withStored(secret: JsonObject, stored: Stored, rotated: boolean): JsonO
   const data = { ...objectOf(secret.data) };
   for (const [field, key] of Object.entries(KEYS))
     data[key] = Buffer.from(stored[field as keyof Stored]).toString("base64");
-  const annotations = { ...objectOf(metadataOf(secret).annotations) };
-  if (rotated) delete annotations[ROTATE];
+  const annotations = Object.fromEntries(
+    Object.entries(objectOf(metadataOf(secret).annotations)).filter(([key]) => !rotated || key !== ROTATE),
+  );
   return { ...secret, metadata: { ...metadataOf(secret), annotations }, data };
 }
 
