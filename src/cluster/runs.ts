@@ -28,6 +28,9 @@ interface Needs {
   readonly rules: readonly WebhookRule[];
 }
 
+/** Joining compares every two rules, and a tenant's rules multiply. */
+const MAX_JOINED_RULES = 256;
+
 const known = { mutate: new WeakMap<TemplateUnit, Needs>(), validate: new WeakMap<TemplateUnit, Needs>() };
 
 function requirements({ matchLabels = {}, matchExpressions = [] }: LabelSelector = {}): Requirement[] {
@@ -93,6 +96,7 @@ export function cutIntoRuns(units: readonly TemplateUnit[], phase: Phase): Run[]
     const last = runs.at(-1);
     const joins =
       last?.needs.signature === needs.signature &&
+      last.rules.size + needs.rules.length <= MAX_JOINED_RULES &&
       needs.rules.every((a) => [...last.rules.values()].every((b) => agreeOnVersions(a, b)));
     if (!joins) runs.push({ needs, rules: new Map(), first: unit });
     for (const rule of needs.rules) runs.at(-1)!.rules.set(JSON.stringify(rule), rule);

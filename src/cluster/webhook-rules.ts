@@ -105,6 +105,9 @@ export const NOT_ESSENTIAL =
   `!(request.resource.group in ${JSON.stringify(REVIEW_GROUPS)}) && !(request.resource.group == "${API_GROUP}" && ` +
   "(request.resource.resource.startsWith('cluster') || has(request.subResource)))";
 
+/** A tenant's templates see none of our own kinds. */
+export const NOT_ESSENTIAL_OR_OURS = `!(request.resource.group in ${JSON.stringify([...REVIEW_GROUPS, API_GROUP])})`;
+
 export function touchesEssentials({ apiGroups }: WebhookRule): boolean {
   return apiGroups.some((group) => group === "*" || group === API_GROUP || REVIEW_GROUPS.includes(group));
 }

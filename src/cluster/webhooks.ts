@@ -9,7 +9,7 @@ import {
 import { API_GROUP, KINDS } from "../api/index.js";
 import type { JsonObject } from "../json/index.js";
 import { collapse, cutIntoRuns, type Requirement, type Run } from "./runs.js";
-import { NOT_ESSENTIAL, touchesEssentials, type WebhookRule } from "./webhook-rules.js";
+import { NOT_ESSENTIAL, NOT_ESSENTIAL_OR_OURS, touchesEssentials, type WebhookRule } from "./webhook-rules.js";
 
 /** How the API server reaches us. */
 export interface Endpoint {
@@ -32,6 +32,9 @@ const NAME_LABEL = "kubernetes.io/metadata.name";
 // A configuration is one object of at most 1.5 MiB, so no tenant and no number of selectors may fill it.
 const MAX_TENANT_RUNS = 8;
 const MAX_TENANT_BYTES = 16 * 1024;
+const MAX_ALL_TENANTS_BYTES = 640 * 1024;
+/** What a webhook takes beside its rules, selectors and CA, its entry in managedFields included. */
+const WEBHOOK_BYTES = 1024;
 const MAX_CLUSTER_RUNS = 300;
 
 const inNamespaces = (values: readonly string[], operator: "In" | "NotIn" = "In"): Requirement => ({
@@ -50,13 +53,13 @@ function webhook(
   path: string,
   { traits, rules }: Run,
   endpoint: Endpoint,
-  essentials: boolean = false,
+  exemption?: string,
 ): JsonObject {
   const { namespace, servicePort, url, caBundle, timeoutSeconds } = endpoint;
   const { failurePolicy, matchPolicy, reinvocationPolicy, namespaces, objects, condition } = traits;
   const conditions = [
     ...(condition ? [{ name: "names-and-exclusions", expression: condition }] : []),
-    ...(!essentials && rules.some(touchesEssentials) ? [{ name: "not-essential", expression: NOT_ESSENTIAL }] : []),
+    ...(exemption && rules.some(touchesEssentials) ? [{ name: "not-essential", expression: exemption }] : []),
   ];
   const address = url
     ? { url: url.replace(/\/$/, "") + path }
@@ -82,31 +85,49 @@ function narrowed(run: Run, requirement: Requirement): Run {
   return { ...run, traits: { ...run.traits, namespaces: [requirement, ...run.traits.namespaces] } };
 }
 
+const EVERYTHING: WebhookRule = {
+  apiGroups: ["*"],
+  apiVersions: ["*"],
+  operations: ["*"],
+  resources: ["*/*"],
+  scope: "Namespaced",
+};
+
+/** Failing closed on all of a namespace would let a tenant block what it has no rights to. */
+function catchAll(runs: readonly Run[]): Run {
+  return { traits: { ...collapse(runs).traits, failurePolicy: "Ignore" }, rules: [EVERYTHING] };
+}
+
 function boundedTenantRuns(units: readonly TemplateUnit[], phase: Phase): Run[] {
   const runs = cutIntoRuns(units, phase);
   const fits = (some: readonly Run[]): boolean =>
     some.length <= MAX_TENANT_RUNS && JSON.stringify(some).length <= MAX_TENANT_BYTES;
   if (fits(runs)) return runs;
   const one = collapse(runs);
-  const everything: WebhookRule = {
-    apiGroups: ["*"],
-    apiVersions: ["*"],
-    operations: ["*"],
-    resources: ["*/*"],
-    scope: "Namespaced",
-  };
-  // Failing closed on all of a namespace would let a tenant block what it has no rights to.
-  return [fits([one]) ? one : { traits: { ...one.traits, failurePolicy: "Ignore" }, rules: [everything] }];
+  return [fits([one]) ? one : catchAll(runs)];
 }
 
 /** No request is in two namespaces, so those whose nth runs are alike share a webhook. */
-function tenantRuns(units: readonly TemplateUnit[], phase: Phase): Run[] {
+function tenantRuns(units: readonly TemplateUnit[], phase: Phase, { caBundle }: Endpoint): Run[] {
   const byNamespace = new Map<string, TemplateUnit[]>();
   for (const unit of units) byNamespace.set(unit.namespace!, [...(byNamespace.get(unit.namespace!) ?? []), unit]);
+  const keyOf = (run: Run, index: number): string => `${index} ${JSON.stringify(run)}`;
+  const bytesOf = (keys: readonly string[]): number =>
+    keys.join("").length + keys.length * (WEBHOOK_BYTES + (caBundle.length * 4) / 3);
+  const tenants = [...byNamespace].map(([namespace, own]) => {
+    const runs = boundedTenantRuns(own, phase);
+    const keys = runs.map(keyOf);
+    return { namespace, runs, keys, bytes: bytesOf(keys) };
+  });
   const shared = new Map<string, { run: Run; namespaces: string[] }>();
-  for (const [namespace, own] of byNamespace) {
-    for (const [index, run] of boundedTenantRuns(own, phase).entries()) {
-      const key = `${index} ${JSON.stringify(run)}`;
+  let room = MAX_ALL_TENANTS_BYTES;
+  // The most modest first, so that those who take the room are those who go without.
+  for (const { namespace, runs, keys } of tenants.sort((a, b) => a.bytes - b.bytes)) {
+    const needed = bytesOf(keys.filter((key) => !shared.has(key)));
+    const fits = needed <= room;
+    if (fits) room -= needed;
+    for (const [index, run] of (fits ? runs : [catchAll(runs)]).entries()) {
+      const key = keyOf(run, index);
       if (!shared.has(key)) shared.set(key, { run, namespaces: [] });
       shared.get(key)!.namespaces.push(namespace);
     }
@@ -142,7 +163,6 @@ function guards(endpoint: Endpoint): JsonObject[] {
       GUARD_PATH,
       { traits: { failurePolicy, matchPolicy: "Equivalent", namespaces, objects: [] }, rules },
       endpoint,
-      true,
     );
   const rule = (namespaced: boolean, ...operations: WebhookRule["operations"]): WebhookRule => {
     const resources = KINDS.filter((kind) => kind.namespaced === namespaced).map(({ plural }) => plural);
@@ -164,9 +184,17 @@ export function webhooksFor({ templates }: CompiledSet, phase: Phase, endpoint: 
     phase,
   );
   const register = (scope: TemplateRange["scope"], runs: readonly Run[]): JsonObject[] =>
-    runs.map((run, index) => webhook(`${scope}-${index}`, `/${phase}${rangePath({ ...run, scope })}`, run, endpoint));
+    runs.map((run, index) =>
+      webhook(
+        `${scope}-${index}`,
+        `/${phase}${rangePath({ ...run, scope })}`,
+        run,
+        endpoint,
+        scope === "cluster" ? NOT_ESSENTIAL : NOT_ESSENTIAL_OR_OURS,
+      ),
+    );
   return [
-    ...register("namespaced", tenantRuns(tenants, phase)),
+    ...register("namespaced", tenantRuns(tenants, phase, endpoint)),
     ...register(
       "cluster",
       cluster.map((run) => narrowed(run, inNamespaces(endpoint.exempt, "NotIn"))),

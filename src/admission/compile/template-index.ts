@@ -1,4 +1,4 @@
-import type { AdmissionRequest } from "../../api/index.js";
+import { API_GROUP, type AdmissionRequest } from "../../api/index.js";
 import type { Diagnostic } from "../../json/index.js";
 import type { Scope } from "../../template/index.js";
 import { isExempt, namespaceOf, ruleCovers } from "../match.js";
@@ -54,7 +54,8 @@ export class TemplateIndex {
     const key = [phase, tenant, operation, resource.group, resource.version, resource.resource, subResource].join("/");
     let found = this.cache.get(key);
     if (found === undefined) {
-      const groups = tenant === undefined ? [undefined] : [tenant, undefined];
+      // Through our own kinds a Template could borrow the rights of their next author, or prevent its own removal.
+      const groups = tenant === undefined || resource.group === API_GROUP ? [undefined] : [tenant, undefined];
       found = groups
         .flatMap((group) => this.byNamespace.get(group) ?? [])
         .filter(
