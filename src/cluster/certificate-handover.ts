@@ -16,6 +16,7 @@ export class Handover {
     first: Serving,
     /** How long a CA stays in the bundle after its last use, if it does not expire first. */
     private readonly keepMs: number,
+    /** Whether the API server has been told to trust at least these CAs. */
     private readonly isRegistered: (caBundle: string) => boolean,
   ) {
     this.serving = this.offered = first;
@@ -35,7 +36,7 @@ export class Handover {
     const { offered, serving: before } = this;
     const sameCa = offered.issuer.raw.equals(before.issuer.raw);
     const expired = now >= Math.min(endOf(before.leaf), endOf(before.issuer));
-    if (!this.isRegistered(this.bundle(before))) this.registered = undefined;
+    if (!this.isRegistered(offered.ca)) this.registered = undefined;
     else if (this.registered?.bundle !== offered.ca) this.registered = { bundle: offered.ca, since: now };
     const next = sameCa || expired || this.isTrusted(now) ? offered : before;
     if (next === offered && !sameCa)

@@ -45,9 +45,10 @@ export function readServing({ cert, key, ca }: Certificate, now: number): Servin
   if (leaf === undefined) return "tls.crt holds no certificate";
   if (!hasKey(leaf, key)) return "tls.key is not the key of tls.crt";
   if (!isValidAt(leaf, now)) return `tls.crt is valid only from ${leaf.validFrom} to ${leaf.validTo}`;
-  const issuer = readBundle(ca).find(
+  const bundle = readBundle(ca);
+  const issuer = bundle.find(
     (one) => isValidAt(one, now) && chain.some((link) => link.raw.equals(one.raw) || link.verify(one.publicKey)),
   );
   if (issuer === undefined) return "ca.crt holds no valid certificate that signed tls.crt";
-  return { cert: printBundle(chain), key, ca, leaf, issuer };
+  return { cert: printBundle(chain), key, ca: printBundle(bundle), leaf, issuer };
 }

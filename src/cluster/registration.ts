@@ -1,4 +1,4 @@
-import { metadataOf, type CompiledSet, type Phase } from "../admission/index.js";
+import { metadataOf, textOf, type CompiledSet, type Phase } from "../admission/index.js";
 import { jsonEquals, type Json, type JsonObject } from "../json/index.js";
 import { APPLY_PATCH } from "./client.js";
 import { pathOf, type Resource } from "./resource.js";
@@ -92,15 +92,16 @@ export class Registration {
     for (const result of results) if (result.status === "rejected") throw result.reason as Error;
   }
 
-  /** Whether the API server has been told to trust exactly this bundle. */
+  /** Whether the API server has been told to trust every CA of this bundle. The leader may know of more. */
   trusts(caBundle: string): boolean {
-    const encoded = Buffer.from(caBundle).toString("base64");
+    const cas = caBundle.match(/-----BEGIN[^]+?-----END/g) ?? [];
+    const holdsAll = ({ clientConfig }: { clientConfig: JsonObject }): boolean => {
+      const registered = Buffer.from(textOf(clientConfig.caBundle), "base64").toString();
+      return cas.every((ca) => registered.includes(ca));
+    };
     const lists = Object.values(this.configurations).map(
       ({ stored }) => stored && ((stored.webhooks ?? []) as { clientConfig: JsonObject }[]),
     );
-    return (
-      lists.every((list) => list?.every(({ clientConfig }) => clientConfig.caBundle === encoded)) &&
-      lists.flat().length > 0
-    );
+    return lists.every((list) => list?.every(holdsAll)) && lists.flat().length > 0;
   }
 }

@@ -145,7 +145,7 @@ describe("in a directory", () => {
     const seen: object[] = [];
     const certificates = await follow({
       directory: folder.path,
-      isRegistered: (bundle) => bundle === both,
+      isRegistered: (bundle) => both.includes(bundle),
       onChange: () => seen.push(certificates.current()),
     });
     for (const [name, text] of Object.entries(second)) await sleep(500, folder.write(name, text));
