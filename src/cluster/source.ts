@@ -13,6 +13,8 @@ const ACCESS_REVIEWS: Resource = { group: "authorization.k8s.io", version: "v1",
 
 /** How long a new set waits for a ConfigMap that it has begun to watch, so as not to take it for missing. */
 const DEPENDENCY_WAIT_MS = 1000;
+/** Longer than a healthy watch takes to tell of a change. */
+const WATCH_LAG_MS = 200;
 
 export function ourResource(plural: string): Resource {
   return { group: API_GROUP, version: API_VERSION.slice(API_GROUP.length + 1), resource: plural };
@@ -101,7 +103,15 @@ export class ClusterSource {
   }
 
   /** The verdict on a change to one of our own resources. */
-  judge(request: AdmissionRequest, deadline: number): Promise<Verdict> {
+  async judge(request: AdmissionRequest, deadline: number): Promise<Verdict> {
+    const verdict = await this.judgeNow(request, deadline);
+    if (verdict.allowed || request.operation !== "DELETE") return verdict;
+    // The template that stands in the way may have been deleted a moment ago, as by `kubectl delete -f`.
+    await pause(WATCH_LAG_MS, this.signal);
+    return this.judgeNow(request, deadline);
+  }
+
+  private judgeNow(request: AdmissionRequest, deadline: number): Promise<Verdict> {
     const signal = AbortSignal.timeout(Math.max(1, Math.floor(deadline - performance.now())));
     const documents = [...this.documents.values()];
     return judge(request, {
