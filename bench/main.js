@@ -1,7 +1,7 @@
 // usage: npm run bench [-- PART…]     Each part compares dist/ with a peer in the same run, and has a target ratio.
 import { cpus } from "node:os";
 
-const PARTS = { expressions: "./expressions.js", workload: "./workload.js" };
+const PARTS = { expressions: "./expressions.js", workload: "./workload.js", propagation: "./propagation.js" };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 const unknown = names.find((name) => !Object.hasOwn(PARTS, name));
@@ -14,9 +14,10 @@ console.log(`Node ${process.version}, ${cpus().length} cores, ${cpus()[0]?.model
 for (const name of names) {
   console.log(`\n${name}\n`);
   const { run } = await import(PARTS[name]);
-  for (const { what, ratio, atLeast } of await run()) {
-    const met = ratio >= atLeast;
-    console.log(`${met ? "met" : "MISSED"}: ${what}: ${ratio.toFixed(2)} (target: at least ${atLeast})`);
+  for (const { what, ratio, atLeast, atMost } of await run()) {
+    const met = atLeast === undefined ? ratio <= atMost : ratio >= atLeast;
+    const target = atLeast === undefined ? `at most ${atMost}` : `at least ${atLeast}`;
+    console.log(`${met ? "met" : "MISSED"}: ${what}: ${ratio.toFixed(2)} (target: ${target})`);
     if (!met) process.exitCode = 1;
   }
 }
