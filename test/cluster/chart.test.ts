@@ -48,6 +48,19 @@ const can = (user: string, what: string) =>
   );
 const pods = async () => (await get("pods -n celgraft")).items;
 
+const MUTATING = "/apis/admissionregistration.k8s.io/v1/mutatingwebhookconfigurations/celgraft";
+const registered = async () => (await cluster.request("GET", MUTATING)).body.webhooks;
+
+/** Writes a webhook as the controller does, and gives the list as it is stored. */
+async function register() {
+  const clientConfig = { service: { name: "celgraft", namespace: "celgraft" } };
+  const webhooks = [{ name: "a.celgraft.io", clientConfig, sideEffects: "None", admissionReviewVersions: ["v1"] }];
+  const { request } = cluster.as(CONTROLLER);
+  const written = await request("PUT", MUTATING, { ...(await request("GET", MUTATING)).body, webhooks });
+  expect(written.status).toBe(200);
+  return written.body.webhooks;
+}
+
 test("manifests/ is current", async () => {
   const { status, stderr } = await start("npx", ["tsx", "scripts/generate-manifests.ts", "--check"], { cwd: ROOT })
     .done;
@@ -162,15 +175,7 @@ describe("with Helm", () => {
   test.each([true, false])(
     "an upgrade (server-side: %s) updates the CRDs and keeps the webhooks",
     async (serverSide) => {
-      const path = "/apis/admissionregistration.k8s.io/v1/mutatingwebhookconfigurations/celgraft";
-      const clientConfig = { service: { name: "celgraft", namespace: "celgraft" } };
-      const webhooks = [{ name: "a.celgraft.io", clientConfig, sideEffects: "None", admissionReviewVersions: ["v1"] }];
-      const controller = cluster.as(CONTROLLER);
-      const written = await controller.request("PUT", path, {
-        ...(await controller.request("GET", path)).body,
-        webhooks,
-      });
-      expect(written.status).toBe(200);
+      const webhooks = await register();
 
       const next = temporaryFolder();
       onTestFinished(next.remove);
@@ -180,7 +185,7 @@ describe("with Helm", () => {
       await helm(`upgrade --server-side=${serverSide}`, {}, next.path);
 
       expect(await kubectl("get crd templates.celgraft.io -o yaml")).toContain(`name: Reason-${serverSide}`);
-      expect((await cluster.request("GET", path)).body.webhooks).toEqual(written.body.webhooks);
+      expect(await registered()).toEqual(webhooks);
     },
   );
 
@@ -203,6 +208,10 @@ test("Kustomize installs the same, and deleting celgraft.yaml keeps users' resou
   expect((await get(CONFIGURATIONS)).items).toHaveLength(2);
   await kubectl("wait crd --all --for condition=Established");
   await kubectl(`apply -f ${join(ROOT, "bench/workload/templates.yaml")}`);
+
+  const webhooks = await register();
+  await kubectl(`apply -k ${join(ROOT, "manifests")}`);
+  expect(await registered()).toEqual(webhooks);
 
   await kubectl(`delete -f ${join(ROOT, "manifests/celgraft.yaml")}`);
   expect((await get(CONFIGURATIONS)).items).toEqual([]);
