@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { selfSignedCertificate } from "../../src/server/certificate.js";
+import { selfSignedCertificate } from "../../src/cluster/certificate.js";
 import { startCluster, type Cluster } from "../support/cluster.js";
 import { ROOT, temporaryFolder } from "../support/files.js";
 import { CHART, install, type Installation } from "../support/install.js";
