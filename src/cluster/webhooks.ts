@@ -186,8 +186,9 @@ export function webhooksFor({ templates }: CompiledSet, phase: Phase, endpoint: 
   const register = (scope: TemplateRange["scope"], runs: readonly Run[]): JsonObject[] =>
     runs.map((run, index) =>
       webhook(
-        `${scope}-${index}`,
-        `/${phase}${rangePath({ ...run, scope })}`,
+        // The API server picks what to call again by name, from a configuration that may have changed meanwhile.
+        `${scope}-${index}${run.traits.reinvocationPolicy === "Never" ? "-once" : ""}`,
+        `/${phase}${rangePath({ ...run, scope, repeats: run.traits.reinvocationPolicy === "IfNeeded" })}`,
         run,
         endpoint,
         scope === "cluster" ? NOT_ESSENTIAL : NOT_ESSENTIAL_OR_OURS,

@@ -41,6 +41,27 @@ test("each template runs once and in order, whichever templates the configuratio
   );
 });
 
+test("a webhook that must be called once never takes the name of one that is called again", () => {
+  const names = ["IfNeeded", "Never"].map(
+    (reinvocationPolicy) => webhooks([simple("a", { reinvocationPolicy })])[0].name,
+  );
+  expect(names[0]).not.toBe(names[1]);
+});
+
+test.each([
+  ["a new template that must run once waits for a webhook that does not repeat", 1, "IfNeeded", []],
+  ["a new template that must run once runs in a webhook that does not repeat", 1, "Never", ["a"]],
+  ["a template that is edited to run once does not lapse", 2, "IfNeeded", ["a"]],
+])("%s", (_name, generation, reinvocationPolicy, expected) => {
+  const once = simple("a", { reinvocationPolicy: "Never" });
+  const set = setOf([{ ...once, metadata: { ...once.metadata, generation } }]);
+  const [{ clientConfig }] = webhooks([simple("a", { reinvocationPolicy })]);
+  const range = parseRangePath(clientConfig.service.path.slice("/mutate".length));
+  const ran = [];
+  dispatch(set, requestFor(set, pod()), ["mutate"], { range, observe: (id) => ran.push(id) });
+  expect(ran).toEqual(expected);
+});
+
 test("only what a Fail template matches fails closed", () => {
   const found = webhooks([
     simple("a", matching(rule(["pods"]))),
