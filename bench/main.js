@@ -1,7 +1,12 @@
 // usage: npm run bench [-- PART…]     Each part compares dist/ with a peer in the same run, and has a target ratio.
 import { cpus } from "node:os";
 
-const PARTS = { expressions: "./expressions.js", workload: "./workload.js", propagation: "./propagation.js" };
+const PARTS = {
+  expressions: "./expressions.js",
+  workload: "./workload.js",
+  propagation: "./propagation.js",
+  generation: "./generation.js",
+};
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 const unknown = names.find((name) => !Object.hasOwn(PARTS, name));

@@ -88,7 +88,7 @@ spec:
                   minimum: 0
                 conditions:
                   type: array
-                  description: Ready is True when the resource compiles and everything that it refers to exists.
+                  description: Ready is True when the resource compiles and everything that it refers to exists. Generated tells how a template's generation went.
                   items:
                     type: object
                     description: One aspect of the resource's state.

@@ -76,6 +76,22 @@ aggregationRule:
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
 metadata:
+  name: celgraft-generate
+  labels:
+    app.kubernetes.io/name: celgraft
+    app.kubernetes.io/version: "0.1.0"
+    celgraft.io/aggregate-to-controller: "true"
+rules:
+  - apiGroups: [""]
+    resources: [configmaps, resourcequotas, limitranges]
+    verbs: [get, list, watch, create, patch, delete]
+  - apiGroups: [networking.k8s.io]
+    resources: [networkpolicies]
+    verbs: [get, list, watch, create, patch, delete]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
   name: celgraft-tenant
   labels:
     app.kubernetes.io/name: celgraft
@@ -134,6 +150,13 @@ rules:
     verbs: [get, list, watch, update]
   - apiGroups: [coordination.k8s.io]
     resources: [leases]
+    verbs: [create]
+  - apiGroups: [""]
+    resources: [configmaps]
+    resourceNames: [celgraft-generation]
+    verbs: [update]
+  - apiGroups: [""]
+    resources: [configmaps]
     verbs: [create]
   - apiGroups: [""]
     resources: [secrets]

@@ -39,6 +39,8 @@ crds:
 rbac:
   # More rights for the controller, such as get, list and watch on a params kind.
   extraRules: []
+  # Let templates generate ConfigMaps, ResourceQuotas, LimitRanges and NetworkPolicies.
+  generateDefaults: true
   # Let whoever is `admin` of a namespace write its Templates, Fragments and ReferenceData.
   aggregateToAdmin: false
   # Let whoever has `view` read them.

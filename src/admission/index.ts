@@ -14,3 +14,7 @@ export type { TemplateUnit, Unit } from "./compile/units.js";
 export { findKind, type AccessCheck, type AccessDecision, type ObjectKind } from "./lookup.js";
 export type { Matcher } from "./match.js";
 export { orderKeyOf, parseRangePath, rangePath, type OrderKey, type TemplateRange } from "./range.js";
+export { generateFor } from "./generate/offline.js";
+export { produce } from "./generate/produce.js";
+export { objectKey, type Generated } from "./generate/target.js";
+export { bestVersion, triggerKinds } from "./generate/triggers.js";

@@ -40,10 +40,14 @@ const condition = object(
 
 export const resourceStatus = object("What the controller last saw of this resource.", {
   observedGeneration,
-  conditions: list("Ready is True when the resource compiles and everything that it refers to exists.", condition, {
-    "x-kubernetes-list-type": "map",
-    "x-kubernetes-list-map-keys": ["type"],
-  }),
+  conditions: list(
+    "Ready is True when the resource compiles and everything that it refers to exists. Generated tells how a template's generation went.",
+    condition,
+    {
+      "x-kubernetes-list-type": "map",
+      "x-kubernetes-list-map-keys": ["type"],
+    },
+  ),
 });
 
 export type ObjectMeta = Infer<typeof objectMeta>;

@@ -54,6 +54,7 @@ function* checkTemplate(resource: TemplateResource): Findings {
   yield* checkNames(spec.variables, "variables", "name", IDENTIFIER);
   yield* checkNames(spec.auditAnnotations, "auditAnnotations", "key", LABEL_VALUE);
   yield* checkNames(spec.generate, "generate", "name", LABEL_VALUE);
+  yield* checkTriggers(spec);
   yield* checkParams(resource);
   yield* checkValidations(spec);
   for (const [index, mutation] of (spec.mutations ?? []).entries()) {
@@ -62,6 +63,15 @@ function* checkTemplate(resource: TemplateResource): Findings {
   if (![spec.mutations, spec.validations, spec.auditAnnotations, spec.generate].some((list) => list?.length)) {
     const message = "the template does nothing: it has no mutations, validations, auditAnnotations or generate";
     yield { severity: "warning", path: ["spec"], key: true, message };
+  }
+}
+
+function* checkTriggers({ generate = [], matchConstraints }: TemplateSpec): Findings {
+  if (generate.length === 0) return;
+  for (const [index, { resources }] of matchConstraints.resourceRules.entries()) {
+    if (!resources.some((resource) => resource === "*" || resource === "*/*")) continue;
+    const path = ["spec", "matchConstraints", "resourceRules", index, "resources"];
+    yield error(path, "a template with generate must name its resources, since each kind is watched");
   }
 }
 

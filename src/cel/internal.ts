@@ -10,7 +10,7 @@ export { Evaluation, type Plan } from "./runtime/evaluation.js";
 export { plan, type Planner, type Step } from "./runtime/planner.js";
 export { childrenOf, forEachNode, operandsOf, type Ast, type Call, type Expr } from "./syntax/ast.js";
 export { findClosingBrace } from "./syntax/lexer.js";
-export { selectionsFrom, type Selection } from "./syntax/selections.js";
+export { readsOf, selectionsFrom, type Selection } from "./syntax/selections.js";
 export { adopt, typeNameOf } from "./values/adopt.js";
 export { equals } from "./values/compare.js";
 export { fail, Failure, quoted } from "./values/failure.js";

@@ -1,4 +1,4 @@
-import { definitionFaults, requestFor, reviewManifest, withDefinitions } from "../admission/index.js";
+import { definitionFaults, generateFor, requestFor, reviewManifest, withDefinitions } from "../admission/index.js";
 import type { CompiledSet, Verdict } from "../admission/index.js";
 import type { AdmissionRequest, Operation } from "../api/index.js";
 import { readDocuments } from "../files/index.js";
@@ -9,6 +9,7 @@ import {
   printJson,
   printYaml,
   type Diagnostic,
+  type JsonObject,
   type SourceDocument,
 } from "../json/index.js";
 import { CommandError, FAILED, reading, UnreadableError, WRONG_USAGE } from "./errors.js";
@@ -29,6 +30,9 @@ interface Result {
   readonly document: SourceDocument;
   readonly request: AdmissionRequest;
   readonly verdict: Verdict;
+  readonly generated: readonly JsonObject[];
+  /** Why a template could not generate. */
+  readonly errors: readonly string[];
 }
 
 export function apply(paths: readonly string[], options: ApplyOptions): void {
@@ -47,13 +51,25 @@ export function apply(paths: readonly string[], options: ApplyOptions): void {
   const requests = makeRequests(set, documents, options);
   const faults = definitionFaults(set, requests);
   if (faults.length > 0) throw new DiagnosticError(faults);
-  const results = requests.map((request, index) => ({
-    document: documents[index]!,
-    request,
-    verdict: reviewManifest(set, request, documents[index]!.value),
-  }));
-  if (results.some(({ verdict }) => !verdict.allowed)) process.exitCode = FAILED;
+  const results = requests.map((request, index) => resultOf(set, request, documents[index]!));
+  if (results.some(hasFailed)) process.exitCode = FAILED;
   process.stdout.write(options.output === "report" ? results.map(reportLine).join("") : manifests(results));
+}
+
+function resultOf(set: CompiledSet, request: AdmissionRequest, document: SourceDocument): Result {
+  const verdict = reviewManifest(set, request, document.value);
+  const { generated, warnings, errors } = generateFor(set, request, verdict.allowed ? verdict.object : null);
+  return {
+    document,
+    request,
+    generated,
+    errors,
+    verdict: { ...verdict, warnings: [...verdict.warnings, ...warnings] },
+  };
+}
+
+function hasFailed({ verdict, errors }: Result): boolean {
+  return !verdict.allowed || errors.length > 0;
 }
 
 function makeRequests(
@@ -96,22 +112,26 @@ function identity({ kind, namespace, name }: AdmissionRequest): string {
   return parts.filter(Boolean).join(" ");
 }
 
-function reportLine({ verdict }: Result): string {
+function reportLine({ verdict, generated, errors }: Result): string {
   const { allowed, message = "", warnings, patch, object } = verdict;
-  return `${printJson({ allowed, message, warnings, patch, object, generated: [] })}\n`;
+  return `${printJson({ allowed, message, warnings: [...warnings, ...errors], patch, object, generated: [...generated] })}\n`;
 }
 
-/** Nothing if any is denied, so that a pipe into `kubectl apply` does not apply a part. */
+/** Nothing if any has failed, so that a pipe into `kubectl apply` does not apply a part. */
 function manifests(results: readonly Result[]): string {
-  for (const { document, request, verdict } of results) {
+  for (const { document, request, verdict, errors } of results) {
     const place = document.locate?.({ path: [] });
     const about = { subject: identity(request), location: place && { ...place, text: "" } };
     for (const message of verdict.warnings) tell({ ...about, severity: "warning", message });
+    for (const message of errors) tell({ ...about, severity: "error", message });
     if (!verdict.allowed) tell({ ...about, severity: "error", message: `denied: ${verdict.message}` });
   }
-  if (results.some(({ verdict }) => !verdict.allowed)) return "";
+  if (results.some(hasFailed)) return "";
   // A deletion has no new object.
-  return results.map(({ document, verdict }) => printYaml(verdict.object ?? document.value)).join("---\n");
+  return results
+    .flatMap(({ document, verdict, generated }) => [verdict.object ?? document.value, ...generated])
+    .map((object) => printYaml(object))
+    .join("---\n");
 }
 
 function tell(diagnostic: Diagnostic): void {

@@ -126,6 +126,9 @@ export class Client {
     const { server, headers, tls } = this.credentials;
     const url = new URL(server.replace(/\/$/, "") + path);
     for (const [name, value] of Object.entries(query)) if (value !== undefined) url.searchParams.set(name, value);
+    const bytes = body && Buffer.from(printJson(body as Json));
+    // Node gives the body of a DELETE no length by itself, and the server would read it as the next request.
+    const described = bytes && { "content-type": contentType, "content-length": bytes.length };
     const secure = url.protocol === "https:";
     const request = (secure ? https : http).request(url, {
       ...tls,
@@ -133,11 +136,11 @@ export class Client {
       signal,
       agent: this.agents[secure ? "https:" : "http:"],
       timeout: idleMs,
-      headers: { ...headers, accept, "user-agent": "celgraft", ...(body && { "content-type": contentType }) },
+      headers: { ...headers, accept, "user-agent": "celgraft", ...described },
     });
     let response: IncomingMessage | undefined;
     request.on("timeout", () => (response ?? request).destroy(new Error("the API server went silent")));
-    request.on("error", () => undefined).end(body && printJson(body as Json));
+    request.on("error", () => undefined).end(bytes);
     try {
       [response] = (await once(request, "response")) as [IncomingMessage];
       return response;

@@ -5,6 +5,8 @@ import type { Certificate } from "./certificate.js";
 import { followCertificates, type Certificates } from "./certificates.js";
 import { Client } from "./client.js";
 import { loadCredentials } from "./credentials.js";
+import { Generator } from "./generation/generator.js";
+import { GenerationMetrics } from "./generation/metrics.js";
 import { elect } from "./lease.js";
 import { gauge, registerStaleness } from "./metrics.js";
 import { Registration } from "./registration.js";
@@ -45,6 +47,9 @@ export class Controller {
   private readonly registering: Reconciler;
   private readonly reporting: Reconciler;
   private readonly resigning = new AbortController();
+  private readonly generationMetrics = new GenerationMetrics();
+  /** Present while this replica leads. */
+  private term: { generator: Generator; end: AbortController } | undefined;
   private election: ReturnType<typeof elect> | undefined;
   private certificates: Certificates | undefined;
   /** The last set for which the configurations were tried, and why that failed. */
@@ -68,9 +73,11 @@ export class Controller {
         // A replica that cannot see the templates must not hold the Lease.
         this.election ??= this.standForLeader();
         this.registering.request();
+        this.term?.generator.refresh();
       },
       onStatus: () => this.reporting.request(),
-      onContext: () => undefined,
+      onContext: (name) =>
+        name === undefined ? this.term?.generator.refresh() : this.term?.generator.namespaceChanged(name),
     });
     this.registration = new Registration(this.watches, () => this.registering.request());
     this.statuses = new StatusWriter(client, this.source);
@@ -111,6 +118,7 @@ export class Controller {
       "0 while the leader cannot write the webhook configurations.",
       current,
     );
+    this.generationMetrics.register(registry, () => this.term?.generator.depth ?? 0);
     registerStaleness(registry, this.watches);
     this.certificates!.register(registry);
   }
@@ -132,8 +140,29 @@ export class Controller {
       namespace,
       log: options.log,
       signal: this.resigning.signal,
-      onChange: () => this.registering.request(),
+      onChange: (leading): void => {
+        this.term?.end.abort();
+        this.term = leading ? this.beginTerm() : undefined;
+        this.registering.request();
+      },
     });
+  }
+
+  private beginTerm(): Controller["term"] {
+    const { watches, source, namespace, exempt } = this;
+    const end = new AbortController();
+    setMaxListeners(0, end.signal);
+    const onReport = (): void => this.reporting.request();
+    const generator = new Generator({
+      watches,
+      source,
+      namespace,
+      exempt,
+      signal: end.signal,
+      onReport,
+      ...this.generationMetrics.observers,
+    });
+    return { generator, end };
   }
 
   private async obtainCertificates(): Promise<void> {
@@ -156,10 +185,20 @@ export class Controller {
     this.registering.request();
   }
 
+  private get exempt(): string[] {
+    return [...new Set([...ALWAYS_EXEMPT, this.namespace, ...this.options.exemptNamespaces])];
+  }
+
   private get endpoint(): Endpoint {
-    const { url, servicePort, timeoutSeconds, exemptNamespaces } = this.options;
-    const exempt = [...new Set([...ALWAYS_EXEMPT, this.namespace, ...exemptNamespaces])];
-    return { namespace: this.namespace, url, servicePort, timeoutSeconds, exempt, caBundle: this.certificate.ca };
+    const { url, servicePort, timeoutSeconds } = this.options;
+    return {
+      namespace: this.namespace,
+      url,
+      servicePort,
+      timeoutSeconds,
+      exempt: this.exempt,
+      caBundle: this.certificate.ca,
+    };
   }
 
   private async register(): Promise<void> {
@@ -178,6 +217,7 @@ export class Controller {
 
   private async report(): Promise<void> {
     const { set, failure } = this.registered;
-    if (this.leading && set !== undefined && set === this.source.current()) await this.statuses.write(set, failure);
+    if (this.leading && set !== undefined && set === this.source.current())
+      await this.statuses.write(set, failure, (unit) => this.term?.generator.stateOf(unit));
   }
 }

@@ -46,7 +46,7 @@ export class StatusWriter {
   async write(
     set: CompiledSet,
     unregistered: string | undefined,
-    more: (unit: Unit) => readonly State[] = () => [],
+    generated: (unit: Unit) => readonly State[] | undefined,
   ): Promise<void> {
     const earlier = this.written;
     this.written = new Map();
@@ -70,7 +70,7 @@ export class StatusWriter {
           message: "The webhook configurations cannot be written yet; see the controller's log.",
         };
       }
-      const status = nextStatus(before, [ready, ...more(unit)], generation as number);
+      const status = nextStatus(before, ready, generated(unit), generation as number);
       if (!jsonEquals(before as Json, status as Json)) await this.patch(unit, before, status);
       this.written.set(uid, { over: stored, status });
     });
@@ -118,14 +118,24 @@ export class StatusWriter {
   }
 }
 
-function nextStatus(before: ResourceStatus, states: readonly State[], observedGeneration: number): ResourceStatus {
-  const conditions = states.map((state) => {
-    const old = before.conditions?.find(({ type }) => type === state.type);
+/** Without `others`, the conditions beside `Ready` stay as they are. */
+function nextStatus(
+  before: ResourceStatus,
+  ready: State,
+  others: readonly State[] | undefined,
+  observedGeneration: number,
+): ResourceStatus {
+  const { conditions: known = [] } = before;
+  const conditions = [ready, ...(others ?? [])].map((state) => {
+    const old = known.find(({ type }) => type === state.type);
     return {
       ...state,
       observedGeneration,
       lastTransitionTime: old?.status === state.status ? old.lastTransitionTime : now(),
     };
   });
-  return { observedGeneration, conditions };
+  return {
+    observedGeneration,
+    conditions: others ? conditions : [...conditions, ...known.filter(({ type }) => type !== "Ready")],
+  };
 }

@@ -47,6 +47,8 @@ export class Expansion extends Evaluation {
   writer: JsonWriter | undefined;
   private wholeWriter: JsonWriter | undefined = undefined;
   private readonly maxBytes: number | undefined;
+  /** How many values have been left out because a key is missing. */
+  drops = 0;
   private depth = 0;
 
   constructor(

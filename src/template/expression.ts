@@ -20,7 +20,7 @@ export class Compiler {
   readonly diagnostics: Diagnostic[] = [];
   readonly expressions: Expression[] = [];
 
-  constructor(private readonly environment: Environment) {}
+  constructor(protected environment: Environment) {}
 
   /** `advise` may add to the first message. The result is absent if the expression is wrong. */
   expression(site: Site, source: string = site.text, advise?: (first: Diagnostic) => string): Expression | undefined {

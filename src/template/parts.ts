@@ -17,8 +17,9 @@ function leaf<T>(
       return finish(expansion.run(plan, bindings), expansion);
     } catch (error) {
       if (error instanceof Removal) return undefined;
-      if (error instanceof Failure && error.code === "missing" && expansion.dropMissing) return undefined;
-      throw sited(error, site);
+      if (!(error instanceof Failure && error.code === "missing" && expansion.dropMissing)) throw sited(error, site);
+      expansion.drops++;
+      return undefined;
     }
   };
 }

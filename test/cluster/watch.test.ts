@@ -100,3 +100,12 @@ test("a handler that throws is logged, and the watch goes on", async () => {
   await expect.poll(() => watch.objects.size).toBe(2);
   expect(logged.map(({ msg }) => msg)).toEqual(["a watch's handler failed", "a watch's handler failed"]);
 });
+
+test("a deletion's preconditions reach the API server", async () => {
+  const { watches, watch, create } = await watching();
+  await create("a");
+  const path = `/api/v1/namespaces/${watch.options.namespace}/configmaps/a`;
+  await expect(
+    watches.client.call("DELETE", path, { body: { preconditions: { uid: "another" } } }),
+  ).rejects.toMatchObject({ status: 409 });
+});

@@ -859,7 +859,7 @@ spec:
                   minimum: 0
                 conditions:
                   type: array
-                  description: Ready is True when the resource compiles and everything that it refers to exists.
+                  description: Ready is True when the resource compiles and everything that it refers to exists. Generated tells how a template's generation went.
                   items:
                     type: object
                     description: One aspect of the resource's state.
@@ -1766,7 +1766,7 @@ spec:
                   minimum: 0
                 conditions:
                   type: array
-                  description: Ready is True when the resource compiles and everything that it refers to exists.
+                  description: Ready is True when the resource compiles and everything that it refers to exists. Generated tells how a template's generation went.
                   items:
                     type: object
                     description: One aspect of the resource's state.
@@ -1893,7 +1893,7 @@ spec:
                   minimum: 0
                 conditions:
                   type: array
-                  description: Ready is True when the resource compiles and everything that it refers to exists.
+                  description: Ready is True when the resource compiles and everything that it refers to exists. Generated tells how a template's generation went.
                   items:
                     type: object
                     description: One aspect of the resource's state.
@@ -2020,7 +2020,7 @@ spec:
                   minimum: 0
                 conditions:
                   type: array
-                  description: Ready is True when the resource compiles and everything that it refers to exists.
+                  description: Ready is True when the resource compiles and everything that it refers to exists. Generated tells how a template's generation went.
                   items:
                     type: object
                     description: One aspect of the resource's state.
@@ -2156,7 +2156,7 @@ spec:
                   minimum: 0
                 conditions:
                   type: array
-                  description: Ready is True when the resource compiles and everything that it refers to exists.
+                  description: Ready is True when the resource compiles and everything that it refers to exists. Generated tells how a template's generation went.
                   items:
                     type: object
                     description: One aspect of the resource's state.
@@ -2292,7 +2292,7 @@ spec:
                   minimum: 0
                 conditions:
                   type: array
-                  description: Ready is True when the resource compiles and everything that it refers to exists.
+                  description: Ready is True when the resource compiles and everything that it refers to exists. Generated tells how a template's generation went.
                   items:
                     type: object
                     description: One aspect of the resource's state.

@@ -49,6 +49,23 @@ aggregationRule:
   clusterRoleSelectors:
     - matchLabels:
         celgraft.io/aggregate-to-controller: "true"
+{{- if .Values.rbac.generateDefaults }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: celgraft-generate
+  labels:
+    {{- include "celgraft.labels" . | nindent 4 }}
+    celgraft.io/aggregate-to-controller: "true"
+rules:
+  - apiGroups: [""]
+    resources: [configmaps, resourcequotas, limitranges]
+    verbs: [get, list, watch, create, patch, delete]
+  - apiGroups: [networking.k8s.io]
+    resources: [networkpolicies]
+    verbs: [get, list, watch, create, patch, delete]
+{{- end }}
 {{- with .Values.rbac.extraRules }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
@@ -85,6 +102,13 @@ rules:
     verbs: [get, list, watch, update]
   - apiGroups: [coordination.k8s.io]
     resources: [leases]
+    verbs: [create]
+  - apiGroups: [""]
+    resources: [configmaps]
+    resourceNames: [celgraft-generation]
+    verbs: [update]
+  - apiGroups: [""]
+    resources: [configmaps]
     verbs: [create]
   {{- if not (include "celgraft.mountedSecret" .) }}
   - apiGroups: [""]

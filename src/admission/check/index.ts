@@ -1,5 +1,5 @@
 import { locateIn, type Diagnostic } from "../../json/index.js";
-import type { Catalog, Schema } from "../../schema/index.js";
+import { UNKNOWN_KIND_SCHEMA, type Catalog, type Schema } from "../../schema/index.js";
 import { diagnosticAt, type Expression } from "../../template/index.js";
 import { firstError, type TemplateUnit, type Unit } from "../compile/units.js";
 import { findKind } from "../lookup.js";
@@ -11,7 +11,7 @@ import { fitPatches } from "./patches.js";
 import { pitfallWatcher, type Warn } from "./pitfalls.js";
 import type { Frame } from "./reader.js";
 import { Run, type Resolve } from "./run.js";
-import { Guard, type Shape } from "./shape.js";
+import { contentOf, Guard, isOptional, itemOf, type Shape } from "./shape.js";
 import { targetsOf, type Target } from "./targets.js";
 
 interface Checked {
@@ -49,7 +49,8 @@ export function checkUnit(unit: Unit, catalog: Catalog, units: ReadonlyMap<strin
 
 function schemasOf({ matchers, spec }: TemplateUnit, catalog: Catalog): Checked["schemas"] {
   const params = spec.paramKind && findKind(catalog, spec.paramKind);
-  return [params?.schema, ...targetsOf(matchers, catalog).map(({ schema }) => schema)];
+  const generated = (spec.generate ?? []).map((entry) => findKind(catalog, entry)?.schema);
+  return [params?.schema, ...generated, ...targetsOf(matchers, catalog).map(({ schema }) => schema)];
 }
 
 /** A new catalog mostly differs in kinds that the template has nothing to do with. */
@@ -78,6 +79,7 @@ function checkTemplate(unit: TemplateUnit, catalog: Catalog, resolve: Resolve): 
       run,
       { names: names.set("variables", run.variablesShape), namespace: unit.namespace },
       warn,
+      catalog,
     );
     // A guard may be among what was not read, so half a check proves nothing.
     if (run.exhausted) return [tooLarge(unit)];
@@ -91,7 +93,7 @@ function tooLarge({ document, subject }: Unit): Diagnostic {
   return locateIn(document, { severity: "warning", subject, path: ["spec"], message });
 }
 
-function checkParts(unit: TemplateUnit, target: Target, run: Run, frame: Frame, warn: Warn): void {
+function checkParts(unit: TemplateUnit, target: Target, run: Run, frame: Frame, warn: Warn, catalog: Catalog): void {
   const read = (expression: Expression, wanted?: string): Shape => {
     const shape = run.read(expression, frame);
     const { site, ast } = expression;
@@ -131,5 +133,13 @@ function checkParts(unit: TemplateUnit, target: Target, run: Run, frame: Frame, 
       if (message) run.assuming(outcome, false, () => read(message, "a string"));
     }
     for (const { value } of unit.annotations) read(value, "a string");
+    for (const { spec, forEach, body, site } of unit.generation) {
+      const items = forEach && read(forEach);
+      const item = items && itemOf(isOptional(items) ? contentOf(items) : items);
+      const inner = item ? { ...frame, names: new Map([...frame.names, ["item", item]]) } : frame;
+      const schema = findKind(catalog, spec)?.schema ?? UNKNOWN_KIND_SCHEMA;
+      const root = { schema, path: [], at: { node: site, site, offset: 0, call: undefined, guard: run.guard } };
+      fit(outlineOf(body, spec.template, site.origin, site.path)(run, inner), root, { run, merged: true });
+    }
   });
 }

@@ -1,13 +1,14 @@
-import type { Mutation, TemplateSpec } from "../../api/index.js";
+import type { Generation, Mutation, TemplateSpec } from "../../api/index.js";
 import { DYN, formatType, type Type } from "../../cel/index.js";
-import type { Path } from "../../json/index.js";
-import { compileBody, Compiler, type Expression, type Origin } from "../../template/index.js";
+import type { Json, Path } from "../../json/index.js";
+import { compileBody, Compiler, type Body, type Expression, type Origin, type Site } from "../../template/index.js";
 import { compileMatcher } from "../match.js";
 import { compileSelector } from "../selector.js";
 import { compileSchemaField } from "./data.js";
 import { templateEnvironment } from "./environment.js";
 import { needsOf } from "./needs.js";
-import type { CompiledMutation, TemplateUnit, UnitBase } from "./units.js";
+import { requestUses } from "./request-uses.js";
+import type { CompiledGeneration, CompiledMutation, TemplateUnit, UnitBase } from "./units.js";
 
 /** Compiles the parts of one spec. A part that is wrong is reported and left out. */
 class SpecCompiler extends Compiler {
@@ -28,7 +29,11 @@ class SpecCompiler extends Compiler {
     const expression = this.expression(site);
     if (expression === undefined || results.length === 0) return expression;
     if (![...results, "dyn"].includes(expression.type.kind)) {
-      this.error(site, 0, `expected ${results.join(" or ")} but the expression gives ${formatType(expression.type)}`);
+      this.error(
+        site,
+        0,
+        `expected ${results.join(" or ").replace("opaque", "optional")} but the expression gives ${formatType(expression.type)}`,
+      );
     }
     return expression;
   }
@@ -53,12 +58,27 @@ class SpecCompiler extends Compiler {
       );
       return expression && { type, expression, site: expression.site };
     }
+    return { type: "template", options: mutation, ...this.body(["mutations", index], mutation.template) };
+  }
+
+  generation(spec: Generation, index: number): CompiledGeneration {
+    const { environment } = this;
+    const forEach =
+      spec.forEach === undefined ? undefined : this.at(["generate", index, "forEach"], spec.forEach, "list", "opaque");
+    if (spec.forEach !== undefined) this.environment = environment.extend({ variables: { item: DYN } });
+    const compiled = { spec, forEach, ...this.body(["generate", index], spec.template) };
+    this.environment = environment;
+    return compiled;
+  }
+
+  private body(parent: Path, template: Json): { body: Body; site: Site } {
     const { origin } = this;
-    const path = ["spec", "mutations", index, "template"];
-    const site = { origin, path, text: "" };
+    const path = ["spec", ...parent, "template"];
     const interpolated = this.spec.syntax === "Interpolated";
-    const body = compileBody(mutation.template, { compiler: this, origin, path, interpolated });
-    return { type: "template", body, options: mutation, site };
+    return {
+      body: compileBody(template, { compiler: this, origin, path, interpolated }),
+      site: { origin, path, text: "" },
+    };
   }
 }
 
@@ -86,6 +106,10 @@ export function compileTemplateUnit(base: UnitBase, spec: TemplateSpec): Templat
     const value = compiler.at(["auditAnnotations", index, "valueExpression"], valueExpression, "string", "null");
     return value && { key, value };
   });
+  const generation = each(spec.generate, (entry, index) => compiler.generation(entry, index));
+  const generating = generation.flatMap(({ forEach, body }) => [...(forEach ? [forEach] : []), ...body.expressions]);
+  const misuses =
+    generation.length === 0 ? [] : requestUses([...conditions.map(({ test }) => test), ...generating], variables);
   return {
     ...base,
     role: "template",
@@ -98,7 +122,8 @@ export function compileTemplateUnit(base: UnitBase, spec: TemplateSpec): Templat
     mutations,
     validations,
     annotations,
+    generation,
     needs: needsOf(compiler.expressions),
-    diagnostics: [...diagnostics, ...compiler.diagnostics],
+    diagnostics: [...diagnostics, ...compiler.diagnostics, ...misuses],
   };
 }

@@ -1,4 +1,4 @@
-import type { MatchCondition, ReferenceDataSpec, TemplateSpec, Validation } from "../../api/index.js";
+import type { Generation, MatchCondition, ReferenceDataSpec, TemplateSpec, Validation } from "../../api/index.js";
 import type { Diagnostic, SourceDocument } from "../../json/index.js";
 import type { MergeOptions } from "../../patch/index.js";
 import type { Schema } from "../../schema/index.js";
@@ -51,6 +51,13 @@ export interface CompiledValidation {
   readonly message: Expression | undefined;
 }
 
+export interface CompiledGeneration {
+  readonly spec: Generation;
+  readonly forEach: Expression | undefined;
+  readonly body: Body;
+  readonly site: Site;
+}
+
 export interface TemplateUnit extends UnitBase {
   readonly role: "template";
   readonly spec: TemplateSpec;
@@ -62,6 +69,7 @@ export interface TemplateUnit extends UnitBase {
   readonly mutations: readonly CompiledMutation[];
   readonly validations: readonly CompiledValidation[];
   readonly annotations: readonly { readonly key: string; readonly value: Expression }[];
+  readonly generation: readonly CompiledGeneration[];
   readonly needs: Needs;
 }
 

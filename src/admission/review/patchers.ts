@@ -3,7 +3,7 @@ import { adopt, fail, Failure, isList, typeNameOf } from "../../cel/internal.js"
 import { formatPath, type Json, type JsonObject } from "../../json/index.js";
 import { applyConfiguration, applyJsonPatch, decodeAs, merge, PatchError } from "../../patch/index.js";
 import { defaultChanges } from "../../schema/index.js";
-import { evaluate, sited, SitedFailure, type Overlay } from "../../template/index.js";
+import { evaluate, sited, SitedFailure, type Overlay, type Site } from "../../template/index.js";
 import { checkTypeNames, StructValue } from "../compile/patch-types.js";
 import type { CompiledMutation } from "../compile/units.js";
 import type { Invocation } from "./invocation.js";
@@ -56,15 +56,17 @@ function run(invocation: Invocation, mutation: CompiledMutation, bindings: Bindi
   return overlay === undefined ? object : merge(object, overlay, review.schema, mutation.options);
 }
 
-/** The object after one mutation. It throws `SitedFailure`. */
-export function applyMutation(invocation: Invocation, mutation: CompiledMutation, object: Json): Json {
+/** Gives whatever goes wrong in the work its place, unless it has one. */
+export function atSite<T>(site: Site, work: () => T): T {
   try {
-    return run(invocation, mutation, invocation.bindingsFor(object), object);
+    return work();
   } catch (error) {
     if (error instanceof SitedFailure) throw error;
-    throw sited(
-      error instanceof PatchError ? new Failure(`cannot be applied: ${describe(error)}`) : error,
-      mutation.site,
-    );
+    throw sited(error instanceof PatchError ? new Failure(`cannot be applied: ${describe(error)}`) : error, site);
   }
+}
+
+/** The object after one mutation. It throws `SitedFailure`. */
+export function applyMutation(invocation: Invocation, mutation: CompiledMutation, object: Json): Json {
+  return atSite(mutation.site, () => run(invocation, mutation, invocation.bindingsFor(object), object));
 }

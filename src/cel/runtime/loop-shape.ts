@@ -1,4 +1,5 @@
-import { childrenOf, type Comprehension, type Expr } from "../syntax/ast.js";
+import type { Comprehension, Expr } from "../syntax/ast.js";
+import { readsOf } from "../syntax/selections.js";
 
 /** What a comprehension does, where it is one of the things that the standard macros make. */
 export type LoopShape =
@@ -22,19 +23,12 @@ function isEmptyList(expr: Expr): boolean {
   return expr.kind === "list" && expr.items.length === 0;
 }
 
-/** Whether the expression reads a variable of this name from outside itself. */
-function reads(expr: Expr, name: string): boolean {
-  if (expr.kind === "identifier") return expr.name === name;
-  const hidden = expr.kind === "comprehension" && expr.accumulator === name;
-  return (hidden ? [expr.range, expr.init] : childrenOf(expr)).some((child) => reads(child, name));
-}
-
 /** Goes by the expansion and not by the macro's name, so that an AST made elsewhere runs as fast. */
 export function shapeOf({ range, accumulator, init, condition, step, result }: Comprehension): LoopShape {
   if (isEmptyList(range) && literalOf(condition) === false) return { kind: "bind" };
   const isAccumulator = (expr: Expr | undefined): boolean => expr?.kind === "identifier" && expr.name === accumulator;
   const independent = (...parts: (Expr | undefined)[]): boolean =>
-    parts.every((part) => !part || !reads(part, accumulator));
+    parts.every((part) => !part || readsOf(part, accumulator).length === 0);
   if (!isAccumulator(result)) return { kind: "general" };
 
   const start = literalOf(init);

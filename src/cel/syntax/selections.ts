@@ -21,9 +21,18 @@ function selectionIn(expr: Expr): (Selection & { owner: Expr }) | undefined {
 export function selectionsFrom(expr: Expr, variable: string): Selection[] {
   const selection = selectionIn(expr);
   if (selection?.owner.kind === "identifier" && selection.owner.name === variable) return [selection];
-  let visible = childrenOf(expr);
-  if (expr.kind === "comprehension" && [expr.variable, expr.variable2, expr.accumulator].includes(variable)) {
-    visible = expr.accumulator === variable ? [expr.range, expr.init] : [expr.range, expr.init, expr.result];
-  }
-  return visible.flatMap((child) => selectionsFrom(child, variable));
+  return childrenSeeing(expr, variable).flatMap((child) => selectionsFrom(child, variable));
+}
+
+/** Each place where a global variable is read. */
+export function readsOf(expr: Expr, variable: string): Expr[] {
+  if (expr.kind === "identifier") return expr.name === variable ? [expr] : [];
+  return childrenSeeing(expr, variable).flatMap((child) => readsOf(child, variable));
+}
+
+/** The children in which no local variable hides this name. */
+function childrenSeeing(expr: Expr, variable: string): readonly Expr[] {
+  if (expr.kind !== "comprehension" || ![expr.variable, expr.variable2, expr.accumulator].includes(variable))
+    return childrenOf(expr);
+  return expr.accumulator === variable ? [expr.range, expr.init] : [expr.range, expr.init, expr.result];
 }
