@@ -6,6 +6,7 @@ const PARTS = {
   workload: "./workload.js",
   propagation: "./propagation.js",
   generation: "./generation.js",
+  startup: "./startup.js",
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);

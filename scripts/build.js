@@ -16,7 +16,7 @@ const { outputFiles } = await build({
     "src/index.ts",
     "src/cel/index.ts",
     "src/cel/protobuf/index.ts",
-    "src/admission/index.ts",
+    "src/admission/public.ts",
     "src/cluster/read-kubeconfig.ts",
     "src/cli/main.ts",
   ],

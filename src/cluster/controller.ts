@@ -75,8 +75,8 @@ export class Controller {
         this.registering.request();
         this.term?.generator.refresh();
       },
-      onStatus: () => this.reporting.request(),
-      onContext: (name) =>
+      onStatus: (): void => this.reporting.request(),
+      onContext: (name): void =>
         name === undefined ? this.term?.generator.refresh() : this.term?.generator.namespaceChanged(name),
     });
     this.registration = new Registration(this.watches, () => this.registering.request());

@@ -5,10 +5,11 @@ export async function inParallel<T>(
   work: (item: T) => Promise<void>,
 ): Promise<void> {
   const queue = [...items].values();
-  const failures: unknown[] = [];
+  const failures: Error[] = [];
   const worker = async (): Promise<void> => {
-    for (const item of queue) await work(item).catch((error: unknown) => failures.push(error));
+    for (const item of queue) await work(item).catch((error: Error) => failures.push(error));
   };
   await Promise.all(Array.from({ length: width }, worker));
-  if (failures.length > 0) throw failures[0] as Error;
+  const [first] = failures;
+  if (first !== undefined) throw first;
 }

@@ -89,7 +89,8 @@ export class Registration {
         this.configurations[phase].keep(webhooksFor(set, phase, endpoint)),
       ),
     );
-    for (const result of results) if (result.status === "rejected") throw result.reason as Error;
+    const refusal = results.find((result) => result.status === "rejected");
+    if (refusal) throw refusal.reason;
   }
 
   /** Whether the API server has been told to trust every CA of this bundle. The leader may know of more. */

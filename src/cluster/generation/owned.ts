@@ -17,8 +17,8 @@ export class OwnedObjects {
   readonly watches = new Map<string, Watch>();
   private readonly byKey = new Map<string, Owned>();
   private readonly byJob = new Map<string, Set<string>>();
-  /** The keys that are being written, and whether the watch has told of them meanwhile. */
-  private readonly writing = new Map<string, boolean>();
+  /** The keys that are being written, with what the watch has told of them meanwhile. */
+  private readonly writing = new Map<string, (JsonObject | undefined)[]>();
   /** By key, the uid of an object of ours whose marks an edit has removed. */
   private readonly stripped = new Map<string, Owned>();
 
@@ -74,13 +74,17 @@ export class OwnedObjects {
 
   /** Makes a write and remembers its result, so that the next run does not wait for the watch. */
   async write(kind: KindInfo, key: string, call: () => Promise<JsonObject>): Promise<JsonObject> {
-    this.writing.set(key, false);
+    // Of two jobs that claim one object, the first to ask keeps the watch's news back.
+    const first = !this.writing.has(key);
+    if (first) this.writing.set(key, []);
     try {
-      const object = withoutManagedFields(await call());
-      if (this.writing.get(key) === false) this.put(key, this.recognize(kind, object));
-      return object;
+      const written = withoutManagedFields(await call());
+      this.put(key, this.recognize(kind, written));
+      return written;
     } finally {
-      this.writing.delete(key);
+      const news = first ? this.writing.get(key)! : [];
+      if (first) this.writing.delete(key);
+      for (const object of news) this.observe(kind, key, object);
     }
   }
 
@@ -89,7 +93,7 @@ export class OwnedObjects {
   }
 
   private observe(kind: KindInfo, key: string, object: JsonObject | undefined): void {
-    if (this.writing.has(key)) this.writing.set(key, true);
+    if (this.writing.get(key)?.push(object)) return;
     const before = this.byKey.get(key);
     const provenance = object && provenanceOf(object);
     const after = object && provenance && { kind, object, provenance };

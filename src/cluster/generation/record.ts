@@ -43,8 +43,10 @@ export function digest(text: string): string {
 
 export function provenanceOf(object: JsonObject): Provenance | undefined {
   const { annotations } = metadataOf(object);
+  const text = isObject(annotations) ? annotations[RECORD_ANNOTATION] : undefined;
+  if (typeof text !== "string") return undefined;
   try {
-    const found = JSON.parse(textOf(isObject(annotations) ? annotations[RECORD_ANNOTATION] : undefined)) as Provenance;
+    const found = JSON.parse(text) as Provenance;
     const texts = [found.template, found.resource, found.trigger, found.hash, ...found.ancestors];
     return found.target === objectKey(object) && texts.every((text) => typeof text === "string") ? found : undefined;
   } catch {
