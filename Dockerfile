@@ -3,7 +3,7 @@ WORKDIR /app
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts --no-audit --no-fund
 COPY tsconfig.json ./
-COPY scripts/build.js scripts/
+COPY scripts/build.js scripts/launcher.cjs scripts/warm-up.yaml scripts/
 COPY src src
 RUN node scripts/build.js --clean
 RUN npm prune --omit=dev --ignore-scripts --no-audit --no-fund

@@ -38,5 +38,6 @@ export default defineConfig(
   },
   // `||`, `&&` and `exists` absorb errors routinely, and an Error's stack trace is too dear for that.
   { files: ["src/cel/**", "src/template/**", "src/admission/**"], rules: { "no-throw-literal": "off" } },
+  { files: ["**/*.cjs"], rules: { "@typescript-eslint/no-require-imports": "off" } },
   { files: ["test/**"], rules: { "@typescript-eslint/no-explicit-any": "off" } },
 );

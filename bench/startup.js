@@ -10,10 +10,11 @@ import { pods } from "./workload/pods.js";
 const ROUNDS = 21;
 const CLI = join(import.meta.dirname, "../dist/cli/main.js");
 
+/** With no environment, since a variable such as NODE_EXTRA_CA_CERTS slows every start and flatters the ratio. */
 function timing(args, expected) {
   return () => {
     const start = performance.now();
-    const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: "utf8" });
+    const { status, stdout, stderr } = spawnSync(process.execPath, args, { encoding: "utf8", env: {} });
     ok(status === 0 && stdout.includes(expected), stderr);
     return performance.now() - start;
   };
@@ -45,13 +46,11 @@ export async function run() {
       )
     ).map(median);
     printTable([["", "median ms"], ...commands.map(([name], index) => [name, times[index].toFixed(0)])]);
-    return commands
-      .slice(1)
-      .map(([name, , atMost], index) => ({
-        what: `${name}, beside node -e 0`,
-        ratio: times[index + 1] / times[0],
-        atMost,
-      }));
+    return commands.slice(1).map(([name, , atMost], index) => ({
+      what: `${name}, beside node -e 0`,
+      ratio: times[index + 1] / times[0],
+      atMost,
+    }));
   } finally {
     rmSync(folder, { recursive: true });
   }

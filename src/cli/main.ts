@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { CommanderError } from "commander";
 import { DiagnosticError } from "../json/index.js";
 import { CommandError, FAILED, UnreadableError, WRONG_USAGE } from "./errors.js";
@@ -24,8 +23,6 @@ function report(error: unknown): number {
   return error instanceof UnreadableError ? WRONG_USAGE : FAILED;
 }
 
-try {
-  await createProgram().parseAsync();
-} catch (error) {
-  process.exitCode = report(error);
-}
+createProgram()
+  .parseAsync()
+  .catch((error: unknown) => (process.exitCode = report(error)));

@@ -1,4 +1,5 @@
-import { RE2JS, RE2JSException } from "re2js";
+import type { RE2JS } from "re2js";
+import { re2 } from "../cel/library/regex/engine.js";
 import { didYouMean } from "../json/suggest.js";
 import { isObject, jsonEquals, type Json } from "../json/value.js";
 import { matchesFormat } from "./formats.js";
@@ -70,9 +71,9 @@ function* numberProblems(schema: Schema, value: number | bigint): Generator<Prob
 
 function compilePattern(pattern: string): RE2JS | string {
   try {
-    return RE2JS.compile(pattern);
+    return re2().RE2JS.compile(pattern);
   } catch (error) {
-    if (!(error instanceof RE2JSException)) throw error;
+    if (!(error instanceof re2().RE2JSException)) throw error;
     return `the schema's pattern is not valid: ${error.message}`;
   }
 }

@@ -111,7 +111,7 @@ test.each([
   ["src/cli/main.ts", false],
   ["src/index.ts", false],
   ["src/cel/index.ts", false],
-  ["src/admission/index.ts", false],
+  ["src/admission/public.ts", false],
   ["src/cel/protobuf/index.ts", true],
 ])("whether %s can load protobuf: %s", async (entry, loads) => {
   const options = { bundle: true, packages: "external", platform: "node", format: "esm", write: false } as const;

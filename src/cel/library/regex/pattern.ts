@@ -1,9 +1,10 @@
-import { RE2JS, RE2JSException, RE2JSSyntaxException } from "re2js";
+import type { RE2JS } from "re2js";
 import { fail, quoted } from "../../values/failure.js";
 import type { Meter } from "../../values/value.js";
 import { PaidCache } from "../cache.js";
 import { traversal } from "../declare.js";
 import { compileCost } from "./compile-cost.js";
+import { re2 } from "./engine.js";
 
 const PATTERNS_KEPT = 64;
 
@@ -50,13 +51,13 @@ export class Pattern {
 
 function compile(source: string): RE2JS {
   try {
-    const engine = RE2JS.compile(/\^|\\A/.test(source) ? NEVER_OR + source : source);
+    const engine = re2().RE2JS.compile(/\^|\\A/.test(source) ? NEVER_OR + source : source);
     const { dfa } = engine.re2();
     dfa.stateBudget = dfa.memBudget = MAX_STATE_BYTES;
     return engine;
   } catch (error) {
-    if (!(error instanceof RE2JSException)) throw error;
-    const problem = error instanceof RE2JSSyntaxException ? error.getDescription() : "it cannot be compiled";
+    if (!(error instanceof re2().RE2JSException)) throw error;
+    const problem = error instanceof re2().RE2JSSyntaxException ? error.getDescription() : "it cannot be compiled";
     return fail(`invalid regular expression: ${problem} in ${quoted(source)}`);
   }
 }
