@@ -7,8 +7,9 @@ export type {
   TemplateResource,
 } from "./kinds.js";
 export { OPERATIONS, type LabelSelector, type MatchResources, type ResourceRule } from "./match.js";
+export { objectMeta } from "./meta.js";
 export type { Condition, ObjectMeta, ResourceStatus } from "./meta.js";
-export { isCelgraftDocument, readResource } from "./read-resource.js";
+export { isCelgraftDocument, isTestDocument, readResource } from "./read-resource.js";
 export { readAdmissionReview } from "./review.js";
 export type {
   AdmissionRequest,
@@ -33,3 +34,4 @@ export type {
   ValidationAction,
   Variable,
 } from "./specs.js";
+export { readTest, testSchema, type Expectation, type TestCase, type TestFile } from "./test-file.js";

@@ -6,6 +6,8 @@ import type { FragmentSpec, ReferenceDataSpec, TemplateSpec } from "./specs.js";
 
 export const API_GROUP = "celgraft.io";
 export const API_VERSION = `${API_GROUP}/v1alpha1` as const;
+/** The kind of a test file, which no cluster stores. */
+export const TEST_KIND = "Test";
 
 /** One member for each kind, so that testing `kind` narrows a union. */
 type Resource<Kind, Spec> = Kind extends string

@@ -1,7 +1,7 @@
 import { closest, didYouMean, getKey, isObject, keysOf, locateIn, setKey } from "../json/index.js";
 import type { Diagnostic, Json, JsonObject, SourceDocument } from "../json/index.js";
 import { compileSchema, validateValue, type OpenApiSchema, type Schema } from "../schema/index.js";
-import { API_GROUP, API_VERSION, KINDS, type CelgraftResource, type KindDefinition } from "./kinds.js";
+import { API_GROUP, API_VERSION, KINDS, TEST_KIND, type CelgraftResource, type KindDefinition } from "./kinds.js";
 import { objectMeta } from "./meta.js";
 import { checkRules } from "./rules.js";
 
@@ -17,12 +17,22 @@ const compiled = new Map<KindDefinition, Schema>();
 
 /** Whether a document is meant as one of our resources, even if its apiVersion is misspelt or missing. */
 export function isCelgraftDocument(value: Json): boolean {
-  if (!isObject(value)) return false;
+  if (!isObject(value) || value.kind === TEST_KIND) return false;
   const { apiVersion, kind } = value;
   const ourKind = typeof kind === "string" && KIND_NAMES.includes(kind);
   if (typeof apiVersion !== "string") return ourKind;
   const [group = ""] = apiVersion.split("/");
   return group === API_GROUP || (ourKind && closest(group, [API_GROUP]) !== undefined);
+}
+
+/** Whether a document is meant as a test, even if its apiVersion or kind is misspelt or missing. */
+export function isTestDocument(value: Json): boolean {
+  if (!isObject(value)) return false;
+  const { apiVersion, kind } = value;
+  if (typeof apiVersion !== "string") return kind === TEST_KIND && "cases" in value;
+  const [group = ""] = apiVersion.split("/");
+  const ourGroup = group === API_GROUP || closest(group, [API_GROUP]) !== undefined;
+  return ourGroup && (kind === TEST_KIND || "cases" in value);
 }
 
 /** Checks a document against the schema and the rules of its kind. */
