@@ -4,6 +4,7 @@ import type { ApplyOptions } from "./apply.js";
 import type { EvalOptions } from "./eval.js";
 import type { ExpandOptions } from "./expand.js";
 import type { ServeOptions } from "./serve.js";
+import type { TestOptions } from "./test/index.js";
 
 /** Every command's arguments and help. A command's code is loaded only when it runs, so that each starts fast. */
 export function createProgram(): Command {
@@ -52,6 +53,15 @@ export function createProgram(): Command {
       const updates = options.old !== undefined && command.getOptionValueSource("operation") === "default";
       (await import("./apply.js")).apply(paths, updates ? { ...options, operation: "UPDATE" } : options);
     });
+
+  program
+    .command("test")
+    .description("run the cases of test files against their templates")
+    .argument("<path...>", "files or folders that hold documents of kind Test")
+    .option("--update", "rewrite the expectations that are wrong or missing")
+    .option("--junit <file>", "also write a JUnit XML report")
+    .addHelpText("after", "\nExamples:\n  celgraft test templates/\n  celgraft test templates/ --junit report.xml")
+    .action(async (paths: string[], options: TestOptions) => (await import("./test/index.js")).test(paths, options));
 
   program
     .command("serve")
