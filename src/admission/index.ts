@@ -1,5 +1,6 @@
 export { compileSet, type CompiledSet } from "./compile/set.js";
 export { definitionFaults, reviewManifest, withDefinitions } from "./custom-resource.js";
+export { asWritten } from "./as-written.js";
 export type { World } from "./guard/change.js";
 export { judge } from "./guard/judge.js";
 export { requestFor, type RequestOptions } from "./request.js";
@@ -18,3 +19,5 @@ export { generateFor } from "./generate/offline.js";
 export { produce } from "./generate/produce.js";
 export { objectKey, type Generated } from "./generate/target.js";
 export { bestVersion, triggerKinds } from "./generate/triggers.js";
+export { checkCompleteSet } from "./check/complete-set.js";
+export { convertPolicies } from "./convert/index.js";

@@ -1,5 +1,6 @@
 import { CommanderError } from "commander";
 import { DiagnosticError } from "../json/index.js";
+import { tell } from "./diagnostics.js";
 import { CommandError, FAILED, UnreadableError, WRONG_USAGE } from "./errors.js";
 import { createProgram } from "./program.js";
 
@@ -15,11 +16,11 @@ for (const stream of [process.stdout, process.stderr]) {
 function report(error: unknown): number {
   if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;
   if (error instanceof CommandError) {
-    console.error(`error: ${error.message}`);
+    tell({ severity: "error", message: error.message });
     return error.status;
   }
   if (!(error instanceof DiagnosticError)) throw error;
-  console.error("%s", error.message);
+  for (const diagnostic of error.diagnostics) tell(diagnostic);
   return error instanceof UnreadableError ? WRONG_USAGE : FAILED;
 }
 

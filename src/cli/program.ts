@@ -1,6 +1,7 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import type { ApplyOptions } from "./apply.js";
+import type { CheckOptions } from "./check.js";
 import type { EvalOptions } from "./eval.js";
 import type { ExpandOptions } from "./expand.js";
 import type { ServeOptions } from "./serve.js";
@@ -47,11 +48,12 @@ export function createProgram(): Command {
     .option("--old <path>", "the stored objects; it makes UPDATE the default operation")
     .option("--subresource <name>", "the request's subresource, such as status")
     .option("--user <name>", "the requesting user")
-    .addOption(choice("-o, --output <format>", "the output format", ["yaml", "report"]))
+    .addOption(choice("-o, --output <format>", "the output format", ["yaml", "diff", "report"]))
+    .option("--explain", "tell why each template matched or not, and what it changed and dropped")
     .addHelpText("after", example("apply -t templates/ -n shop pod.yaml"))
     .action(async (paths: string[], options: ApplyOptions, command: Command) => {
       const updates = options.old !== undefined && command.getOptionValueSource("operation") === "default";
-      (await import("./apply.js")).apply(paths, updates ? { ...options, operation: "UPDATE" } : options);
+      await (await import("./apply.js")).apply(paths, updates ? { ...options, operation: "UPDATE" } : options);
     });
 
   program
@@ -62,6 +64,22 @@ export function createProgram(): Command {
     .option("--junit <file>", "also write a JUnit XML report")
     .addHelpText("after", "\nExamples:\n  celgraft test templates/\n  celgraft test templates/ --junit report.xml")
     .action(async (paths: string[], options: TestOptions) => (await import("./test/index.js")).test(paths, options));
+
+  program
+    .command("check")
+    .description("compile and type-check templates, and show everything that is wrong")
+    .argument("<path...>", "files or folders of templates and their context; - is standard input")
+    .option("-n, --namespace <name>", "the namespace of resources that name none")
+    .addOption(choice("-o, --output <format>", "the output format", ["text", "json", "github"]))
+    .addHelpText("after", example("check templates/ crds/ -o github"))
+    .action(async (paths: string[], options: CheckOptions) => (await import("./check.js")).check(paths, options));
+
+  program
+    .command("convert")
+    .description("print Kubernetes' admission policies and their bindings as ClusterTemplates")
+    .argument("<path...>", "files or folders of policies and bindings; - is standard input")
+    .addHelpText("after", example("convert policies/ > templates.yaml"))
+    .action(async (paths: string[]) => (await import("./convert.js")).convert(paths));
 
   program
     .command("serve")

@@ -1,2 +1,2 @@
-export { readDocuments, readText } from "./read.js";
+export { readDocuments, readEveryFile, readText } from "./read.js";
 export { watchPaths } from "./watch.js";

@@ -17,6 +17,13 @@ export function readText(path: string): string {
 
 /** The documents in files and folders, with each `List` as its items. One `DiagnosticError` holds every file's errors. */
 export function readDocuments(paths: readonly string[]): SourceDocument[] {
+  const { documents, faults } = readEveryFile(paths);
+  if (faults.length > 0) throw new DiagnosticError(faults);
+  return documents;
+}
+
+/** The documents of the files that can be read, and what is wrong with the others. */
+export function readEveryFile(paths: readonly string[]): { documents: SourceDocument[]; faults: Diagnostic[] } {
   const faults: (readonly Diagnostic[])[] = [];
   const documents = findFiles(paths).flatMap((found) => {
     try {
@@ -27,8 +34,7 @@ export function readDocuments(paths: readonly string[]): SourceDocument[] {
       return [];
     }
   });
-  if (faults.length > 0) throw new DiagnosticError(faults.flat());
-  return documents;
+  return { documents, faults: faults.flat() };
 }
 
 function readFile({ path, error }: Found): SourceDocument[] {
