@@ -1,6 +1,7 @@
 // `celgraft/admission`. The other folders use index.ts, which may change; this may not.
 import { readAdmissionReview, type AdmissionRequest } from "../api/index.js";
-import { DiagnosticError, parseDocuments, type Diagnostic, type Json, type JsonObject } from "../json/index.js";
+import { DiagnosticError, parseDocuments, parseJson, printJson } from "../json/index.js";
+import type { Diagnostic, Json, JsonObject } from "../json/index.js";
 import { compileSet, type CompiledSet } from "./compile/set.js";
 import { generateFor, type Rendering } from "./generate/offline.js";
 import { requestFor as makeRequest, type RequestOptions } from "./request.js";
@@ -24,6 +25,11 @@ function opened(set: ResourceSet): CompiledSet {
   return found;
 }
 
+/** The object as a client would send it: a Date is text, `undefined` is absent, and later changes do not show. */
+function snapshot(object: object): Json {
+  return parseJson(printJson(object as Json));
+}
+
 /**
  * Compiles what `celgraft apply -t` reads: each resource is an object, or JSON or YAML text with any number of
  * documents. It throws `DiagnosticError`, with every mistake.
@@ -34,7 +40,7 @@ export function compileResources(
 ): ResourceSet {
   const sources = typeof resources === "string" ? [resources] : resources;
   const documents = sources.flatMap((source) =>
-    typeof source === "string" ? parseDocuments(source) : { value: source as Json },
+    typeof source === "string" ? parseDocuments(source) : { value: snapshot(source) },
   );
   const set = compileSet(documents, { namespace: options.namespace });
   if (set.diagnostics.some(({ severity }) => severity === "error")) throw new DiagnosticError(set.diagnostics);
@@ -45,7 +51,7 @@ export function compileResources(
 
 /** The request that the API server would send for a manifest. It throws `DiagnosticError`. */
 export function requestFor(set: ResourceSet, manifest: object, options?: RequestOptions): AdmissionRequest {
-  return makeRequest(opened(set), manifest as Json, options);
+  return makeRequest(opened(set), snapshot(manifest), options);
 }
 
 /** Every template's mutations, and then the validations. It throws `DiagnosticError` only if the request is malformed. */
