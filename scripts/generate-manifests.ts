@@ -1,4 +1,4 @@
-// Writes crds/ from src/api, and manifests/ from the chart. With --check it only fails if a file is stale.
+// Writes crds/ and schemas/ from src/api, and manifests/ from the chart. With --check it only fails if a file is stale.
 import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -6,6 +6,7 @@ import { parseArgs } from "node:util";
 import { ROOT } from "../test/support/files.js";
 import { referencePrograms } from "../test/support/reference.js";
 import { crdFiles, GENERATED } from "./crds.js";
+import { editorSchemaFiles } from "./editor-schemas.js";
 
 const { values } = parseArgs({ options: { check: { type: "boolean" } } });
 
@@ -17,7 +18,7 @@ function emit(path: string, text: string): void {
   }
 }
 
-for (const [path, text] of Object.entries(crdFiles())) emit(path, text);
+for (const [path, text] of Object.entries({ ...crdFiles(), ...editorSchemaFiles() })) emit(path, text);
 
 const helm = join(referencePrograms("helm"), "helm");
 const args = ["template", "celgraft", "charts/celgraft", "--namespace=celgraft", "--set=crds.install=false"];

@@ -35,6 +35,6 @@ describe("the runner of examples", () => {
     ["more output", "~~~console\n$ echo one; echo two\none\n~~~"],
     ["a failure that is not shown", "~~~console\n$ false\n~~~"],
     ["a program that throws", "~~~ts\nthrow new Error();\n~~~"],
-    ["a stale copy of an example", '~~~yaml title="examples/team-label.yaml"\nkind: Other\n~~~'],
+    ["a stale copy of an example", '~~~yaml title="examples/team-label/template.yaml"\nkind: Other\n~~~'],
   ])("refuses %s", (_, text) => expect(run(text)).rejects.toThrow("page.md:1"));
 });

@@ -13,10 +13,10 @@ export interface Correction {
 }
 
 const ENCODERS: readonly ((text: string) => Buffer)[] = [
-  (text): Buffer => Buffer.from(text),
-  (text): Buffer => Buffer.from(text, "utf16le"),
-  (text): Buffer => Buffer.from(text, "utf16le").swap16(),
-].flatMap((encode) => [encode, (text): Buffer => encode(`\ufeff${text}`)]);
+  (text: string): Buffer => Buffer.from(text),
+  (text: string): Buffer => Buffer.from(text, "utf16le"),
+  (text: string): Buffer => Buffer.from(text, "utf16le").swap16(),
+].flatMap((encode) => [encode, (text: string): Buffer => encode(`\ufeff${text}`)]);
 
 /** Rewrites expectations in one file, and keeps its encoding and line ends. It throws rather than change more. */
 export function updateFile(file: string, corrections: readonly Correction[]): void {
