@@ -6,6 +6,7 @@ import { Catalog, checkSchema, unknownFields, validateWithRules, withDefaults } 
 import type { KindInfo, Schema } from "../schema/index.js";
 import { isCrd, type CompiledSet } from "./compile/set.js";
 import { metadataOf, textOf } from "./objects.js";
+import type { ReviewOptions } from "./review/context.js";
 import { dispatch, review } from "./review/dispatch.js";
 import type { Verdict } from "./review/verdict.js";
 
@@ -87,7 +88,13 @@ function invalid({ kind, name = "" }: AdmissionRequest, faults: readonly Diagnos
   return `${kind.kind} "${name}" is invalid: ${faults.map(describe).join("; ")}`;
 }
 
-function reviewCustom(set: CompiledSet, given: AdmissionRequest, kind: KindInfo, manifest: Json): Verdict {
+function reviewCustom(
+  set: CompiledSet,
+  given: AdmissionRequest,
+  kind: KindInfo,
+  manifest: Json,
+  options: ReviewOptions,
+): Verdict {
   const { schema } = kind;
   const original = given.object ?? null;
   const unchanged = { warnings: [], auditAnnotations: {}, patch: [], object: original };
@@ -96,9 +103,9 @@ function reviewCustom(set: CompiledSet, given: AdmissionRequest, kind: KindInfo,
     return { ...unchanged, allowed: false, message: invalid(given, unknown), code: 400, reason: "BadRequest" };
   }
   const request = { ...given, object: decoded, oldObject: decode(schema, given.oldObject ?? null).object };
-  if (decoded === null) return review(set, request);
+  if (decoded === null) return review(set, request, options);
 
-  const mutated = dispatch(set, request, ["mutate"], {}) as Verdict;
+  const mutated = dispatch(set, request, ["mutate"], options) as Verdict;
   if (!mutated.allowed) return { ...mutated, object: original };
   const { object, unknown: dropped } = decode(schema, mutated.object);
   const stored = toBeStored(kind, request, object!);
@@ -113,7 +120,7 @@ function reviewCustom(set: CompiledSet, given: AdmissionRequest, kind: KindInfo,
     const denial = { allowed: false, message: invalid(given, faults), code: 422, reason: "Invalid" };
     return { ...unchanged, ...denial, warnings, auditAnnotations: mutated.auditAnnotations };
   }
-  const validated = dispatch(set, { ...request, object: stored }, ["validate"], {}) as Verdict;
+  const validated = dispatch(set, { ...request, object: stored }, ["validate"], options) as Verdict;
   return {
     ...validated,
     warnings: [...warnings, ...validated.warnings],
@@ -126,7 +133,12 @@ function reviewCustom(set: CompiledSet, given: AdmissionRequest, kind: KindInfo,
  * Like `review`, and for a custom resource it also does the API server's part: defaults, schema and rules. Its patch
  * then starts from `manifest`, which the request was made of.
  */
-export function reviewManifest(set: CompiledSet, request: AdmissionRequest, manifest: Json): Verdict {
+export function reviewManifest(
+  set: CompiledSet,
+  request: AdmissionRequest,
+  manifest: Json,
+  options: ReviewOptions = {},
+): Verdict {
   const kind = customKindOf(set, request);
-  return kind === undefined ? review(set, request) : reviewCustom(set, request, kind, manifest);
+  return kind === undefined ? review(set, request, options) : reviewCustom(set, request, kind, manifest, options);
 }

@@ -6,6 +6,7 @@ import { compileSelector, type LabelTest } from "./selector.js";
 
 /** One `matchConstraints` or `matchResources`. */
 export interface Matcher {
+  readonly source: MatchResources;
   /** None means every resource. */
   readonly rules: readonly ResourceRule[];
   readonly exclusions: readonly ResourceRule[];
@@ -18,6 +19,7 @@ export type Target = Pick<AdmissionRequest, "resource" | "subResource" | "operat
 
 export function compileMatcher(match: MatchResources): Matcher {
   return {
+    source: match,
     rules: match.resourceRules ?? [],
     exclusions: match.excludeResourceRules ?? [],
     namespaceTest: compileSelector(match.namespaceSelector),
@@ -57,14 +59,14 @@ export function namespaceOf(request: AdmissionRequest): string | undefined {
   return request.namespace && !isForNamespace(request) ? request.namespace : undefined;
 }
 
-function ruleMatches(rule: ResourceRule, request: AdmissionRequest): boolean {
+export function ruleMatches(rule: ResourceRule, request: AdmissionRequest): boolean {
   const { scope = "*", resourceNames = [] } = rule;
   if (scope !== "*" && (scope === "Namespaced") !== (namespaceOf(request) !== undefined)) return false;
   return ruleCovers(rule, request) && (resourceNames.length === 0 || resourceNames.includes(request.name ?? ""));
 }
 
 /** `undefined` for a cluster-wide object, which every namespace selector matches. */
-function namespaceLabels(request: AdmissionRequest, object: Json, lookup: Lookup): JsonObject | undefined {
+export function namespaceLabels(request: AdmissionRequest, object: Json, lookup: Lookup): JsonObject | undefined {
   const written = request.operation === "CREATE" || request.operation === "UPDATE";
   if (isForNamespace(request) && written && !request.subResource) return labelsOf(object);
   return request.namespace ? labelsOf(lookup.namespace(request.namespace)) : undefined;

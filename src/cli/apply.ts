@@ -1,20 +1,14 @@
-import { definitionFaults, generateFor, requestFor, reviewManifest, withDefinitions } from "../admission/index.js";
-import type { CompiledSet, Verdict } from "../admission/index.js";
+import { asWritten, compileSet, definitionFaults, generateFor } from "../admission/index.js";
+import { requestFor, reviewManifest, withDefinitions, type CompiledSet, type Verdict } from "../admission/index.js";
+import type { Account, Explainer } from "../admission/explain/explainer.js";
 import type { AdmissionRequest, Operation } from "../api/index.js";
 import { readDocuments } from "../files/index.js";
-import {
-  DiagnosticError,
-  formatDiagnostic,
-  locateIn,
-  printJson,
-  printYaml,
-  type Diagnostic,
-  type JsonObject,
-  type SourceDocument,
-} from "../json/index.js";
+import { DiagnosticError, formatDiagnostic, locateIn, printJson } from "../json/index.js";
+import type { Diagnostic, Json, JsonObject, SourceDocument } from "../json/index.js";
+import { diff } from "../patch/index.js";
+import { readManifests, type ManifestFile } from "./apply-input.js";
 import { CommandError, FAILED, reading, UnreadableError, WRONG_USAGE } from "./errors.js";
 import { checkStandardInput } from "./input.js";
-import { loadTemplates } from "./templates.js";
 
 export interface ApplyOptions {
   readonly templates: readonly string[];
@@ -23,49 +17,79 @@ export interface ApplyOptions {
   readonly old?: string;
   readonly subresource?: string;
   readonly user?: string;
-  readonly output: "yaml" | "report";
+  readonly output: "yaml" | "diff" | "report";
+  readonly explain?: boolean;
 }
 
 interface Result {
   readonly document: SourceDocument;
   readonly request: AdmissionRequest;
-  readonly verdict: Verdict;
+  readonly verdict: Pick<Verdict, "allowed" | "message" | "warnings">;
+  /** The manifest with what the templates changed. */
+  readonly object: Json;
   readonly generated: readonly JsonObject[];
   /** Why a template could not generate. */
   readonly errors: readonly string[];
+  readonly explain: Account[] | undefined;
 }
 
-export function apply(paths: readonly string[], options: ApplyOptions): void {
+export async function apply(paths: readonly string[], options: ApplyOptions): Promise<void> {
   checkStandardInput([...paths, ...options.templates, options.old]);
   if (options.old !== undefined && options.operation !== "UPDATE") {
     throw new CommandError(WRONG_USAGE, `--old goes with --operation UPDATE, not ${options.operation}`);
   }
-  const loaded = loadTemplates(options.templates);
+  const loaded = compileSet(
+    reading(() => readDocuments(options.templates)),
+    { namespace: options.namespace || undefined },
+  );
+  if (loaded.diagnostics.some(({ severity }) => severity === "error")) throw new DiagnosticError(loaded.diagnostics);
   loaded.diagnostics.forEach(tell);
   if (loaded.templates.length === 0)
     tell({ severity: "warning", message: `no templates in ${options.templates.join(", ")}` });
 
-  const documents = reading(() => readDocuments(paths));
+  const files = readManifests(paths);
+  const documents = files.flatMap(({ holders }) => holders.flatMap(({ manifests }) => manifests));
   if (documents.length === 0) tell({ severity: "warning", message: `no manifests in ${paths.join(", ")}` });
   const set = withDefinitions(loaded, documents);
   const requests = makeRequests(set, documents, options);
   const faults = definitionFaults(set, requests);
   if (faults.length > 0) throw new DiagnosticError(faults);
-  const results = requests.map((request, index) => resultOf(set, request, documents[index]!));
+  const explaining = options.explain ? await import("../admission/explain/explainer.js") : undefined;
+  const results = requests.map((request, index) =>
+    resultOf(set, request, documents[index]!, explaining && new explaining.Explainer(set, request)),
+  );
   if (results.some(hasFailed)) process.exitCode = FAILED;
-  process.stdout.write(options.output === "report" ? results.map(reportLine).join("") : manifests(results));
+  if (options.output !== "report") results.forEach(tellAbout);
+  process.stdout.write(await outputOf(files, results, options.output));
 }
 
-function resultOf(set: CompiledSet, request: AdmissionRequest, document: SourceDocument): Result {
-  const verdict = reviewManifest(set, request, document.value);
-  const { generated, warnings, errors } = generateFor(set, request, verdict.allowed ? verdict.object : null);
+function resultOf(set: CompiledSet, request: AdmissionRequest, document: SourceDocument, trace?: Explainer): Result {
+  const { allowed, message, ...verdict } = reviewManifest(set, request, document.value, { trace });
+  const stored = allowed ? verdict.object : null;
+  const { generated, warnings, errors } = generateFor(set, request, stored, trace);
   return {
     document,
     request,
     generated,
     errors,
-    verdict: { ...verdict, warnings: [...verdict.warnings, ...warnings] },
+    // A denial and a deletion have no new object.
+    object: stored === null ? document.value : asWritten(document.value, request.object ?? null, stored),
+    verdict: { allowed, message, warnings: [...verdict.warnings, ...warnings] },
+    explain: trace?.accounts(allowed),
   };
+}
+
+async function outputOf(
+  files: readonly ManifestFile[],
+  results: readonly Result[],
+  output: ApplyOptions["output"],
+): Promise<string> {
+  if (output === "report") return results.map(reportLine).join("");
+  const byDocument = new Map(results.map((result) => [result.document, result]));
+  const find = (manifest: SourceDocument): Result => byDocument.get(manifest)!;
+  if (output === "diff") return (await import("./apply-diff.js")).manifestDiffs(files, find);
+  // Nothing if any has failed, so that a pipe into `kubectl apply` does not apply a part.
+  return results.some(hasFailed) ? "" : (await import("./apply-output.js")).manifestStream(files, find);
 }
 
 function hasFailed({ verdict, errors }: Result): boolean {
@@ -112,26 +136,29 @@ function identity({ kind, namespace, name }: AdmissionRequest): string {
   return parts.filter(Boolean).join(" ");
 }
 
-function reportLine({ verdict, generated, errors }: Result): string {
-  const { allowed, message = "", warnings, patch, object } = verdict;
-  return `${printJson({ allowed, message, warnings: [...warnings, ...errors], patch, object, generated: [...generated] })}\n`;
+function reportLine({ document, verdict, object, generated, errors, explain }: Result): string {
+  const { allowed, message = "", warnings } = verdict;
+  const patch = diff(document.value, object);
+  const report = { allowed, message, warnings: [...warnings, ...errors], patch, object, generated: [...generated] };
+  return `${printJson({ ...report, ...(explain && { explain }) })}\n`;
 }
 
-/** Nothing if any has failed, so that a pipe into `kubectl apply` does not apply a part. */
-function manifests(results: readonly Result[]): string {
-  for (const { document, request, verdict, errors } of results) {
+function tellAbout({ document, request, verdict, errors, explain }: Result): void {
+  const subject = identity(request);
+  if (explain) process.stderr.write(`${[subject, ...explain.flatMap(accountLines)].join("\n")}\n`);
+  const say = (severity: Diagnostic["severity"], message: string): void => {
+    // Finding a place parses the file again.
     const place = document.locate?.({ path: [] });
-    const about = { subject: identity(request), location: place && { ...place, text: "" } };
-    for (const message of verdict.warnings) tell({ ...about, severity: "warning", message });
-    for (const message of errors) tell({ ...about, severity: "error", message });
-    if (!verdict.allowed) tell({ ...about, severity: "error", message: `denied: ${verdict.message}` });
-  }
-  if (results.some(hasFailed)) return "";
-  // A deletion has no new object.
-  return results
-    .flatMap(({ document, verdict, generated }) => [verdict.object ?? document.value, ...generated])
-    .map((object) => printYaml(object))
-    .join("---\n");
+    tell({ subject, location: place && { ...place, text: "" }, severity, message });
+  };
+  for (const message of verdict.warnings) say("warning", message);
+  for (const message of errors) say("error", message);
+  if (!verdict.allowed) say("error", `denied: ${verdict.message}`);
+}
+
+function accountLines({ template, stage, events }: Account): string[] {
+  const lines = events.map(({ type, message }) => `    ${type}: ${message.replaceAll("\n", "\n      ")}`);
+  return [`  ${template} (${stage})`, ...lines];
 }
 
 function tell(diagnostic: Diagnostic): void {

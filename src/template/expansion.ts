@@ -2,6 +2,7 @@ import type { Bindings, Limits, Value } from "../cel/index.js";
 import { Evaluation, Failure, JsonWriter, quoted, type JsonOptions, type List } from "../cel/internal.js";
 import { didYouMean, type Json } from "../json/index.js";
 import type { Expression } from "./expression.js";
+import type { Site } from "./site.js";
 
 export const MAX_FRAGMENT_DEPTH = 32;
 
@@ -60,6 +61,9 @@ export class Expansion extends Evaluation {
     this.writer = new JsonWriter(options);
     this.maxBytes = options.maxBytes;
   }
+
+  /** A subclass is told of each value that is left out because a key is missing. */
+  dropped?(failure: Failure, site: Site): void;
 
   /** A value as JSON, with the lists and maps that were left empty. It counts toward the limit on output. */
   writeWhole(value: Value): Json | undefined {

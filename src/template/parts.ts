@@ -19,6 +19,7 @@ function leaf<T>(
       if (error instanceof Removal) return undefined;
       if (!(error instanceof Failure && error.code === "missing" && expansion.dropMissing)) throw sited(error, site);
       expansion.drops++;
+      expansion.dropped?.(error, site);
       return undefined;
     }
   };

@@ -92,9 +92,8 @@ describe("apply", () => {
   const labels = async (line: string) =>
     jsonLines((await run(`apply -o report ${line}`)).stdout).map(({ object }) => object.metadata.labels);
 
-  test("prints each manifest as YAML, in its namespace and with the templates' changes", async () => {
-    const labelled = (name: string) =>
-      pod(name).replace("spec:", "  namespace: shop\n  labels:\n    who: CREATE.shop.ops\nspec:");
+  test("prints each manifest as YAML, with the templates' changes", async () => {
+    const labelled = (name: string) => pod(name).replace("spec:", "  labels:\n    who: CREATE.shop.ops\nspec:");
     const result = await run("apply -t who.json -n shop --user ops -", `${pod("a")}---\n${pod("b")}`);
     expect(result).toEqual({
       status: 0,

@@ -33,6 +33,18 @@ export function takesPart({ spec }: TemplateUnit, phase: Phase): boolean {
   );
 }
 
+/** What keeps a template from a request, whatever its object holds. */
+export function outOfReach(
+  unit: TemplateUnit,
+  request: AdmissionRequest,
+): "namespace" | "exempt" | "resourceRules" | undefined {
+  const isTenant = unit.namespace !== undefined;
+  if (isTenant && unit.namespace !== namespaceOf(request)) return "namespace";
+  // Through our own kinds a Template could borrow the rights of their next author, or prevent its own removal.
+  if ((isTenant && request.resource.group === API_GROUP) || isExempt(request, unit.native)) return "exempt";
+  return unit.matchers[0]!.rules.some((rule) => ruleCovers(rule, request)) ? undefined : "resourceRules";
+}
+
 /** Finds the templates that may match a request without looking at the others. */
 export class TemplateIndex {
   private readonly byNamespace = new Map<string | undefined, LinkedTemplate[]>();
@@ -54,16 +66,10 @@ export class TemplateIndex {
     const key = [phase, tenant, operation, resource.group, resource.version, resource.resource, subResource].join("/");
     let found = this.cache.get(key);
     if (found === undefined) {
-      // Through our own kinds a Template could borrow the rights of their next author, or prevent its own removal.
-      const groups = tenant === undefined || resource.group === API_GROUP ? [undefined] : [tenant, undefined];
+      const groups = tenant === undefined ? [undefined] : [tenant, undefined];
       found = groups
         .flatMap((group) => this.byNamespace.get(group) ?? [])
-        .filter(
-          ({ unit }) =>
-            takesPart(unit, phase) &&
-            !isExempt(request, unit.native) &&
-            unit.matchers[0]!.rules.some((rule) => ruleCovers(rule, request)),
-        );
+        .filter(({ unit }) => takesPart(unit, phase) && outOfReach(unit, request) === undefined);
       if (this.cache.size >= MAX_CACHED_TARGETS) this.cache.clear();
       // Real names are far shorter.
       if (key.length < 512) this.cache.set(key, found);

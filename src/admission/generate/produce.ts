@@ -6,13 +6,15 @@ import type { CompiledSet } from "../compile/set.js";
 import type { LinkedTemplate } from "../compile/template-index.js";
 import type { CompiledGeneration } from "../compile/units.js";
 import { findKind } from "../lookup.js";
-import { mismatch, namespaceOf, type Target } from "../match.js";
+import { namespaceOf, type Target } from "../match.js";
 import { Review } from "../review/context.js";
 import { explain, explainDiagnostic, handlesSecrets } from "../review/errors.js";
 import { Invocation, startExpansion } from "../review/invocation.js";
 import { Suspension, type LiveLookup } from "../review/live.js";
 import { collectParams } from "../review/params.js";
 import { atSite } from "../review/patchers.js";
+import { matches } from "../review/run-template.js";
+import type { Trace } from "../review/trace.js";
 import { toGenerated, type Generated } from "./target.js";
 import { storedAsRequest } from "./triggers.js";
 
@@ -60,10 +62,10 @@ function expandRule(invocation: Invocation, entry: CompiledGeneration, found: Ma
 
 function attempt(review: Review, template: LinkedTemplate): Production {
   const { unit, fault } = template;
-  const { request, object, lookup } = review;
+  const { request, object } = review;
   const nothing = { resources: [], params: [], secret: handlesSecrets(review, unit) };
   if (unit.namespace !== undefined && unit.namespace !== namespaceOf(request)) return nothing;
-  if (unit.matchers.some((matcher) => mismatch(matcher, request, object, lookup))) return nothing;
+  if (!matches(review, unit, "generate")) return nothing;
   if (fault !== undefined) return { error: explainDiagnostic(unit, fault).summary };
   const params = collectParams(review, unit);
   const expansion = startExpansion(review, template);
@@ -83,8 +85,9 @@ export function produce(
   resource: Target["resource"],
   object: JsonObject,
   live?: LiveLookup,
+  trace?: Trace,
 ): Production | Promise<Production> {
-  const options = { deadline: 0 };
+  const options = { deadline: 0, trace };
   const review = new Review(set, storedAsRequest(template.unit, resource, object), options, live);
   const run = (): Production | Promise<Production> => {
     options.deadline = performance.now() + TIME_LIMIT_MS;

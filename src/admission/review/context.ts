@@ -6,6 +6,7 @@ import type { Lookup } from "../lookup.js";
 import type { TemplateRange } from "../range.js";
 import { Findings } from "./findings.js";
 import { RememberingLookup, type LiveLookup } from "./live.js";
+import type { Trace } from "./trace.js";
 
 export type TemplateResult = "mutated" | "unchanged" | "passed" | "denied" | "warned" | "audited" | "error";
 
@@ -16,6 +17,7 @@ export interface ReviewOptions {
   readonly deadline?: number;
   /** Only these templates run. */
   readonly range?: TemplateRange;
+  readonly trace?: Trace;
 }
 
 /** One request on its way through the templates. */

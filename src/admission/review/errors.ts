@@ -5,7 +5,7 @@ import type { TemplateUnit } from "../compile/units.js";
 import type { Review } from "./context.js";
 
 /** Whether the template may have a Secret's values in hand. */
-export function handlesSecrets({ request }: Review, { spec }: TemplateUnit): boolean {
+export function handlesSecrets({ request }: Pick<Review, "request">, { spec }: TemplateUnit): boolean {
   return (
     (request.resource.group === "" && request.resource.resource === "secrets") || spec.paramKind?.kind === "Secret"
   );

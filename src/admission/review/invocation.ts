@@ -127,7 +127,9 @@ export class Invocation {
     let held: Failure | undefined;
     for (const { name, test } of conditions) {
       try {
-        if (!this.test(test, bindings)) return name;
+        const met = this.test(test, bindings);
+        this.review.options.trace?.condition(this.template.unit, name, test, bindings, met);
+        if (!met) return name;
       } catch (error) {
         if (!(error instanceof Failure)) throw error;
         held ??= error;
@@ -142,11 +144,12 @@ export class Invocation {
 
 /** One for a template with all its params, so that they share its budget. */
 export function startExpansion({ options }: Review, { scope, unit }: LinkedTemplate): Expansion {
-  return new Expansion(scope, {
+  const settings = {
     dropMissing: unit.spec.missingKeys !== "Error",
     prune: true,
     maxBytes: MAX_OUTPUT_BYTES,
     budget: TEMPLATE_COST_BUDGET,
     deadline: options.deadline,
-  });
+  };
+  return options.trace?.expansion(unit, scope, settings) ?? new Expansion(scope, settings);
 }

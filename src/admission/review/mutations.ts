@@ -46,6 +46,7 @@ export function applyMutations(invocation: Invocation, object: Json): Json {
 
 /** Takes on what a template made of the object, or in `Audit` mode tells of it. */
 export function commit(review: Review, unit: TemplateUnit, object: Json): TemplateResult {
+  review.options.trace?.mutated(review, unit, object);
   if (object === review.object) return "unchanged";
   if (unit.spec.mode !== "Audit") {
     review.object = object;

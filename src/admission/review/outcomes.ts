@@ -17,6 +17,7 @@ export function audit({ findings }: Review, unit: TemplateUnit, message: string)
 }
 
 export function deny(review: Review, unit: TemplateUnit, { summary, details, reason }: Refusal): TemplateResult {
+  review.options.trace?.note(unit, unit.spec.mode === "Audit" ? "audited" : "denied", summary);
   if (unit.spec.mode === "Audit") return audit(review, unit, `would deny the request: ${summary}`);
   review.findings.deny(unit, details, reason);
   return "denied";
@@ -33,6 +34,7 @@ export function refuse(review: Review, unit: TemplateUnit, refusal: Refusal): Te
     });
   }
   if (validationActions.includes("Deny")) return deny(review, unit, refusal);
+  review.options.trace?.note(unit, validationActions.includes("Warn") ? "warned" : "audited", summary);
   if (!validationActions.includes("Warn")) return "audited";
   review.findings.warn(unit, summary);
   return "warned";
@@ -40,6 +42,7 @@ export function refuse(review: Review, unit: TemplateUnit, refusal: Refusal): Te
 
 /** Does what `failurePolicy` says. As in Kubernetes, an error among validations then counts as one that failed. */
 export function failed(review: Review, unit: TemplateUnit, error: Refusal, validating: boolean): TemplateResult {
+  review.options.trace?.note(unit, "failed", error.summary);
   if (unit.spec.failurePolicy !== "Ignore") (validating ? refuse : deny)(review, unit, error);
   // Kubernetes ignores the failures of its own policies in silence.
   else if (!unit.native) review.findings.warn(unit, `failed and was ignored: ${error.summary}`);

@@ -9,7 +9,7 @@ import type { Review } from "./context.js";
 const NO_PARAMS = [null];
 
 /** The template runs once for each. It throws `Failure` if they cannot be had. */
-export function collectParams({ set, request, lookup }: Review, unit: TemplateUnit): readonly Value[] {
+export function collectParams({ set, request, lookup, options }: Review, unit: TemplateUnit): readonly Value[] {
   const { paramKind, paramRef } = unit.spec;
   if (paramKind === undefined || paramRef === undefined) return NO_PARAMS;
   const { kind } = paramKind;
@@ -27,5 +27,6 @@ export function collectParams({ set, request, lookup }: Review, unit: TemplateUn
   if (params.length === 0 && paramRef.parameterNotFoundAction !== "Allow") {
     fail(`no params found: paramRef selects no ${kind}${namespace ? ` in ${namespace}` : ""}`);
   }
+  if (params.length === 0) options.trace?.note(unit, "skipped", `paramRef selects no ${kind}`);
   return takesInstances(unit) ? params.map((object) => set.instances.asParams(unit, object)) : params;
 }

@@ -1,6 +1,7 @@
 import type { Value } from "../../cel/index.js";
 import { Failure } from "../../cel/internal.js";
 import type { LinkedTemplate, Phase } from "../compile/template-index.js";
+import type { TemplateUnit } from "../compile/units.js";
 import { mismatch } from "../match.js";
 import type { Review, TemplateResult } from "./context.js";
 import { explain, explainDiagnostic } from "./errors.js";
@@ -8,6 +9,7 @@ import { Invocation, startExpansion } from "./invocation.js";
 import { applyMutations, commit } from "./mutations.js";
 import { failed } from "./outcomes.js";
 import { collectParams } from "./params.js";
+import type { Stage } from "./trace.js";
 import { runValidations, weightier } from "./validations.js";
 
 type Params = readonly Value[];
@@ -42,6 +44,17 @@ function validateFor(review: Review, template: LinkedTemplate, params: Params): 
   return result;
 }
 
+export function matches(review: Review, unit: TemplateUnit, stage: Stage): boolean {
+  const { request, object, lookup, options } = review;
+  options.trace?.begin(unit, stage);
+  for (const matcher of unit.matchers) {
+    const field = mismatch(matcher, request, object, lookup);
+    options.trace?.matched(review, unit, matcher, field);
+    if (field !== undefined) return false;
+  }
+  return true;
+}
+
 /** `undefined` if the template does not match. */
 export function runTemplate(
   review: Review,
@@ -50,9 +63,9 @@ export function runTemplate(
   now: number,
 ): TemplateResult | undefined {
   const { unit, fault } = template;
-  const { request, object, lookup, options } = review;
+  const { options } = review;
   try {
-    for (const matcher of unit.matchers) if (mismatch(matcher, request, object, lookup) !== undefined) return undefined;
+    if (!matches(review, unit, phase)) return undefined;
     if (fault !== undefined) return failed(review, unit, explainDiagnostic(unit, fault), phase === "validate");
     if (now > (options.deadline ?? Infinity)) throw new Failure("the review ran out of time", "limit");
     return (phase === "mutate" ? mutateFor : validateFor)(review, template, collectParams(review, unit));
