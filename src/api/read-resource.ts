@@ -20,9 +20,13 @@ export function isCelgraftDocument(value: Json): boolean {
   if (!isObject(value) || value.kind === TEST_KIND) return false;
   const { apiVersion, kind } = value;
   const ourKind = typeof kind === "string" && KIND_NAMES.includes(kind);
-  if (typeof apiVersion !== "string") return ourKind;
+  if (typeof apiVersion !== "string") return ourKind || Object.values(value).includes(API_VERSION);
   const [group = ""] = apiVersion.split("/");
-  return group === API_GROUP || (ourKind && closest(group, [API_GROUP]) !== undefined);
+  if (group === API_GROUP) return true;
+  const nearGroup = /^celgraft(?:\.\w+)?$/i.test(group) || closest(group, [API_GROUP]) !== undefined;
+  if (nearGroup) return ourKind || (typeof kind === "string" && closest(kind, KIND_NAMES) !== undefined);
+  // Others have a Template too, but none of them without a group's domain, or with matchConstraints.
+  return ourKind && isObject(value.spec) && (!group.includes(".") || "matchConstraints" in value.spec);
 }
 
 /** Whether a document is meant as a test, even if its apiVersion or kind is misspelt or missing. */

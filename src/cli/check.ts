@@ -1,7 +1,7 @@
 import { checkCompleteSet, compileSet } from "../admission/index.js";
 import { readEveryFile } from "../files/index.js";
 import { formatPath, type Diagnostic } from "../json/index.js";
-import { inReadingOrder, tell } from "./diagnostics.js";
+import { inReadingOrder, writeDiagnostic } from "./diagnostics.js";
 import { FAILED, WRONG_USAGE } from "./errors.js";
 import { checkStandardInput } from "./input.js";
 
@@ -31,7 +31,7 @@ export function check(paths: readonly string[], { namespace, output }: CheckOpti
   }
   for (const diagnostic of diagnostics) {
     if (output === "github") process.stdout.write(annotation(diagnostic));
-    else tell(diagnostic, process.stdout);
+    else writeDiagnostic(process.stdout, diagnostic);
   }
   const totals = `${count(errors, "error")}, ${count(warnings, "warning")}`;
   process.stdout.write(`checked ${count(resources, "resource")}: ${totals}\n`);

@@ -7,8 +7,13 @@ export function hasColour(stream: { readonly isTTY?: boolean }): boolean {
   return stream.isTTY === true && !process.env.NO_COLOR && process.env.TERM !== "dumb";
 }
 
-/** Prints a diagnostic for people. Every command's diagnostics go through here. */
-export function tell(diagnostic: Diagnostic, stream: NodeJS.WriteStream = process.stderr): void {
+/** Prints a diagnostic beside a command's output. */
+export function tell(diagnostic: Diagnostic): void {
+  writeDiagnostic(process.stderr, diagnostic);
+}
+
+/** Every command's diagnostics go through here. */
+export function writeDiagnostic(stream: NodeJS.WriteStream, diagnostic: Diagnostic): void {
   const { severity } = diagnostic;
   const text = formatDiagnostic(diagnostic);
   const marks = new RegExp(`(?<=^|:\\d+: )${severity}(?=: )|(?<=\\n +)\\^$`, "g");

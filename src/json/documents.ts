@@ -1,12 +1,19 @@
 import type { SourceDocument, SourceLocation } from "./diagnostic.js";
 import { DiagnosticError, errorAt } from "./format.js";
 import { JsonReader, type JsonDialect } from "./json-reader.js";
+import { explainPasted } from "./pasted.js";
 import { positionIn } from "./position.js";
 import { MAX_DEPTH } from "./value.js";
 import { readYaml } from "./yaml-reader.js";
 
 /** The documents of a JSON or YAML text, without the empty ones. Throws a `DiagnosticError` for bad text. */
 export function parseDocuments(source: string, file?: string): SourceDocument[] {
+  const result = attempt(() => readEither(source, file));
+  if (Array.isArray(result)) return result;
+  throw new DiagnosticError(result.diagnostics.map(explainPasted));
+}
+
+function readEither(source: string, file: string | undefined): SourceDocument[] {
   // Files that were joined together have their byte order marks at the start of a line.
   const text = source.replace(/\r\n?/g, "\n").replace(/(^|\n)\ufeff/g, "$1");
   if (file !== undefined && /\.json$/i.test(file) && /^\s*[{["/]/.test(text)) return readJson(text, file);

@@ -4,6 +4,8 @@ import type { Path } from "./value.js";
 
 /** How many characters of a long line are shown around the caret. */
 const WINDOW = 120;
+/** Characters that take two columns of a terminal. */
+const WIDE = /[\u2e80-\ua4cf\uac00-\ud7a3\uff01-\uff60\p{Emoji_Presentation}]/gu;
 
 /** Something that a user wrote is wrong. The message holds every finding. */
 export class DiagnosticError extends Error {
@@ -52,5 +54,7 @@ function excerpt({ text, column }: SourceLocation): string {
     .slice(start, start + WINDOW)
     .join("")
     .replace(/\p{Cc}/gu, " ");
-  return `\n  ${before}${line}${after}\n  ${" ".repeat(before.length + column - 1 - start)}^`;
+  const passed = characters.slice(start, column - 1).join("");
+  const extra = (passed.match(WIDE)?.length ?? 0) - (passed.match(/\p{Mn}/gu)?.length ?? 0);
+  return `\n  ${before}${line}${after}\n  ${" ".repeat(before.length + column - 1 - start + extra)}^`;
 }

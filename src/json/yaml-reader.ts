@@ -1,6 +1,7 @@
 import type { Alias, Document, ParsedNode, Scalar, YAMLError, YAMLMap } from "yaml";
 import type { Diagnostic, SourceDocument, SourceLocation } from "./diagnostic.js";
 import { DiagnosticError, errorAt } from "./format.js";
+import { ODD_SPACE } from "./pasted.js";
 import { positionIn } from "./position.js";
 import { isObject, keysOf, MAX_DEPTH, setKey, type Json, type JsonObject } from "./value.js";
 import { findInYaml } from "./yaml-locate.js";
@@ -130,6 +131,9 @@ class TreeReader {
     if (!yaml().isScalar(key)) {
       throw errorAt(this.at(node.range[0]), "a key cannot be a map or a list; text with { or [ must be in quotes");
     }
+    // It would pass for indentation, and put the key in the wrong map.
+    if (key.type === "PLAIN" && ODD_SPACE.test(key.source.charAt(0)))
+      this.report(key.range[0], "only spaces indent YAML");
     if (key === node || this.expanding) this.visit(key);
     return key.source;
   }

@@ -52,7 +52,7 @@ function compileKey(site: Site, { interpolated, compiler }: BodyOptions): string
 
 function compileString(site: Site, { interpolated, compiler }: BodyOptions): Part {
   if (!interpolated) {
-    const expression = compiler.expression(site, site.text, (first) => plainTextAdvice(site.text, first));
+    const expression = compiler.expression(site, site.text, ({ message }) => plainTextAdvice(site, message));
     return expression ? expressionPart(expression) : BROKEN;
   }
   const segments = compileSegments(site, compiler);

@@ -1,6 +1,6 @@
 import type { Bindings, Environment, Type, Value } from "../cel/index.js";
 import { plan, type Ast, type CheckedAst, type Evaluation, type Plan } from "../cel/internal.js";
-import { DiagnosticError, type Diagnostic } from "../json/index.js";
+import { DiagnosticError, pastedAdvice, type Diagnostic } from "../json/index.js";
 import { markRemovals } from "./library.js";
 import { diagnosticAt, sited, type Site } from "./site.js";
 
@@ -12,8 +12,8 @@ export interface Expression {
   readonly plan: Plan;
 }
 
-/** Text that was surely meant as a string: a word, a name with dashes, an image, a quantity or a path. */
-const PLAIN_TEXT = /^[\w./][\w./:@ -]*$/;
+/** Text that was surely meant as a string: a word, a name with dashes, an image, a quantity, a path, a flag or a URL. */
+const PLAIN_TEXT = /^(?:(?:--?)?[\p{L}\w./](?:[\p{L}\w./:@%, -]|(?<=\w)=(?=[\w/]))*|\w+:\/\/[^\s'"\\]+|\*)$/u;
 
 /** Compiles the expressions of one document, and collects what is wrong with them. */
 export class Compiler {
@@ -30,7 +30,8 @@ export class Compiler {
       return this.finish(site, checked);
     } catch (error) {
       if (!(error instanceof DiagnosticError)) throw error;
-      const advice = advise?.(error.diagnostics[0]!) ?? "";
+      const first = error.diagnostics[0]!;
+      const advice = pastedAdvice(source.charAt(first.offset ?? 0)) || (advise?.(first) ?? "");
       for (const { offset = 0, message } of advice ? error.diagnostics.slice(0, 1) : error.diagnostics) {
         this.error(site, offset, message + advice);
       }
@@ -53,12 +54,15 @@ export class Compiler {
 }
 
 /** Names the commonest slip: `name: app` for `name: "'app'"`. */
-export function plainTextAdvice(text: string, { message }: Diagnostic): string {
+export function plainTextAdvice({ text, origin, path }: Site, message: string = ""): string {
+  if (text === "") return `; every string here is CEL, so an empty text is written "''"`;
   if (text.includes("${")) return "; ${…} belongs to the interpolated syntax, and here the whole string is CEL";
   const meantAsCode = /^(?:object|oldObject|data|request|params|variables|ref|args)\./.test(text);
   const slipInCode = text.includes(".") && message.includes("did you mean");
   if (!PLAIN_TEXT.test(text) || meantAsCode || slipInCode) return "";
-  return `; every string here is CEL, so the text ${text} is written "'${text}'"`;
+  const place = origin.document.locate?.({ path });
+  const quoted = place && Array.from(place.text)[place.column - 1] === "'" ? " and YAML takes these quotes away" : "";
+  return `; every string here is CEL${quoted}, so the text ${text} is written "'${text}'"`;
 }
 
 /** It throws `SitedFailure`. */

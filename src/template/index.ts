@@ -1,6 +1,6 @@
 export { compileBody } from "./body.js";
 export { Expansion, type Body, type ExpansionOptions, type Fragment, type Scope } from "./expansion.js";
-export { Compiler, evaluate, type Expression } from "./expression.js";
+export { Compiler, evaluate, plainTextAdvice, type Expression } from "./expression.js";
 export { mutationLibrary, templateLibrary } from "./library.js";
 export { findCycles, fragmentUses, unknownFragments, type Use } from "./link.js";
 export type { Overlay } from "./overlay.js";

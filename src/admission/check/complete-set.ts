@@ -16,7 +16,7 @@ export function checkCompleteSet({ resources, diagnostics }: CompiledSet, whole:
   const found = diagnostics.flatMap((diagnostic): Diagnostic[] => {
     if (CONSEQUENCE.test(diagnostic.message)) return [];
     if (!MISSING.test(diagnostic.message)) return [diagnostic];
-    return whole ? [{ ...diagnostic, severity: "error" }] : [];
+    return whole ? [{ ...diagnostic, severity: "error", message: diagnostic.message.replace(/ yet$/, "") }] : [];
   });
   return whole ? [...found, ...unusedFragments(resources.map(({ unit }) => unit))] : found;
 }

@@ -1,7 +1,7 @@
 import { locateIn, type Diagnostic } from "../../json/index.js";
 import { UNKNOWN_KIND_SCHEMA, type Catalog, type Schema } from "../../schema/index.js";
 import { diagnosticAt, type Expression } from "../../template/index.js";
-import { firstError, type TemplateUnit, type Unit } from "../compile/units.js";
+import type { TemplateUnit, Unit } from "../compile/units.js";
 import { findKind } from "../lookup.js";
 import { globalsFor, paramsOf } from "./globals.js";
 import { judge, type Note } from "./notes.js";
@@ -29,7 +29,7 @@ const checked = new WeakMap<Unit, Checked>();
 
 /** What the schemas say against a template. It changes nothing of what runs. `units` is by subject. */
 export function checkUnit(unit: Unit, catalog: Catalog, units: ReadonlyMap<string, Unit>): readonly Diagnostic[] {
-  if (unit.role !== "template" || firstError(unit.diagnostics)) return [];
+  if (unit.role !== "template" || lacksContext(unit)) return [];
   const known = checked.get(unit);
   if (
     known &&
@@ -42,9 +42,25 @@ export function checkUnit(unit: Unit, catalog: Catalog, units: ReadonlyMap<strin
   const find = (subject: string): Unit | undefined => used.set(subject, units.get(subject)).get(subject);
   const resolve: Resolve = (kind, namespace, name) =>
     (namespace === undefined ? undefined : find(`${kind} ${namespace}/${name}`)) ?? find(`Cluster${kind} ${name}`);
-  const findings = checkTemplate(unit, catalog, resolve);
+  const findings = checkTemplate(unit, catalog, resolve).filter((finding) => !isBroken(unit, finding));
   checked.set(unit, { catalog, schemas: schemasOf(unit, catalog), used, findings });
   return findings;
+}
+
+/** Without one of its variables or conditions, the rest of a template would be misjudged. */
+function lacksContext({ spec, variables, conditions }: TemplateUnit): boolean {
+  return variables.size < (spec.variables?.length ?? 0) || conditions.length < (spec.matchConditions?.length ?? 0);
+}
+
+/** Whether a finding is about a string that already has an error from the compiler. */
+function isBroken({ diagnostics }: Unit, { subject, path, key = false }: Diagnostic): boolean {
+  return diagnostics.some(
+    (known) =>
+      known.severity === "error" &&
+      known.subject === subject &&
+      (known.key ?? false) === key &&
+      String(known.path) === String(path),
+  );
 }
 
 function schemasOf({ matchers, spec }: TemplateUnit, catalog: Catalog): Checked["schemas"] {

@@ -1,5 +1,6 @@
 import { formatPath } from "../../json/index.js";
 import { celTypeOf, fieldSchema, isEmpty, type Schema } from "../../schema/index.js";
+import { plainTextAdvice } from "../../template/index.js";
 import { enumProblem, unknownField } from "./fields.js";
 import type { Run } from "./run.js";
 import { behind, Guard, isClosed, itemOf, nounOf, valueOf, type Entry, type Shape, type Spot } from "./shape.js";
@@ -27,7 +28,7 @@ export function fit(shape: Shape, outer: Slot, output: Output): void {
   if (schema === undefined || !run.spend()) return;
   const parts = shape.options ?? (shape.content && [shape.content]);
   if (parts) return parts.forEach((part) => fit(part, slot, output));
-  const problem = valueProblem(shape, schema, path) ?? (output.merged ? structProblem(shape, path) : undefined);
+  const problem = valueProblem(shape, schema, slot) ?? (output.merged ? structProblem(shape, path) : undefined);
   run.note(at, problem);
   if (problem) return;
   output.onWrite?.(slot, shape, !shape.entries && !shape.items);
@@ -60,7 +61,7 @@ function fitEntry({ key, value, at: own }: Entry, { schema, path, at: outer }: S
   fit(value, { schema: field, path: [...path, key ?? "*"], at }, output);
 }
 
-function valueProblem({ type, constant }: Shape, schema: Schema, path: readonly string[]): (() => string) | undefined {
+function valueProblem({ type, constant }: Shape, schema: Schema, { path, at }: Slot): (() => string) | undefined {
   const given = nounOf(type);
   if (given === undefined) return undefined;
   const wanted =
@@ -69,12 +70,19 @@ function valueProblem({ type, constant }: Shape, schema: Schema, path: readonly 
       : [schema.type === "object" ? "an object" : (nounOf(celTypeOf(schema)) ?? given)];
   const place = (): string => formatPath(path) || "the top";
   if (!wanted.includes(given)) {
-    return () => `expected ${wanted.join(" or ")} for ${place()} but found ${given}${advice(wanted[0]!, given)}`;
+    const remedy = (): string => (wanted[0] === "a string" && slipAdvice(at)) || advice(wanted[0]!, given);
+    return () => `expected ${wanted.join(" or ")} for ${place()} but found ${given}${remedy()}`;
   }
   if (schema.type === "integer" && typeof constant === "number" && !Number.isInteger(constant)) {
     return () => `expected a whole number for ${place()} but found ${constant}`;
   }
   return enumProblem(constant, schema);
+}
+
+/** Plain text may happen to be valid CEL, as `"1.5"`, `2024-12-31` and a volume named `data` are. */
+function slipAdvice({ site }: Spot): string {
+  const wholeString = site.text !== "" && site.start === undefined && site.path.includes("template");
+  return wholeString ? plainTextAdvice(site) : "";
 }
 
 function advice(wanted: string, given: string): string {
