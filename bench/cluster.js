@@ -2,19 +2,25 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { register } from "tsx/esm/api";
 
-/** Runs `work` with a new control plane in which the chart is installed and one replica runs. */
-export async function withInstallation(work, options = {}) {
-  const unregister = register();
-  const { startCluster } = await import("../test/support/cluster.ts");
-  const { install } = await import("../test/support/install.ts");
-  await unregister();
+const unregister = register();
+const { startCluster } = await import("../test/support/cluster.ts");
+const { install } = await import("../test/support/install.ts");
+export const { freePorts } = await import("../test/support/process.ts");
+export const { referencePrograms } = await import("../test/support/reference.ts");
+await unregister();
+
+/** Runs `work` with a new control plane. */
+export async function withCluster(work) {
   const cluster = await startCluster();
-  try {
+  return work(cluster).finally(cluster.stop);
+}
+
+/** Runs `work` with a new control plane in which the chart is installed and one replica runs. */
+export function withInstallation(work, options = {}) {
+  return withCluster(async (cluster) => {
     const installation = await install(cluster, { replicas: 1, ...options });
-    return await work(cluster, installation).finally(installation.stop);
-  } finally {
-    await cluster.stop();
-  }
+    return work(cluster, installation).finally(installation.stop);
+  });
 }
 
 /** Milliseconds until the probe holds. */

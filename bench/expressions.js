@@ -1,11 +1,15 @@
-// Typical admission expressions, compiled once and evaluated over Pods, beside the other JavaScript engines.
+// Typical admission expressions, compiled once and evaluated over Pods, beside the other JavaScript engines
+// and the API server's own.
 import { deepStrictEqual } from "node:assert";
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import * as buf from "@bufbuild/cel";
 import { strings } from "@bufbuild/cel/ext";
 import * as marc from "@marcbachmann/cel-js";
 import * as celJs from "cel-js";
 import { DYN, Environment, toJson } from "../dist/cel/index.js";
+import { referencePrograms } from "./cluster.js";
 import { geometricMean, interleave, median, printTable } from "./measure.js";
 import { reviews } from "./workload/pods.js";
 
@@ -39,14 +43,16 @@ const marcEnvironment = new marc.Environment({ enableOptionalTypes: true, homoge
   .registerVariable("request", "dyn");
 const bufEnvironment = buf.celEnv({ funcs: strings });
 
+const compilerIn = (environment) => (source) => {
+  const program = environment.compile(source);
+  return (input) => program.evaluate(input);
+};
+
 const ENGINES = [
   {
     name: "celgraft",
     inputs,
-    compile(source) {
-      const program = ourEnvironment.compile(source);
-      return (input) => program.evaluate(input);
-    },
+    compile: compilerIn(ourEnvironment),
     plain: toJson,
   },
   {
@@ -109,6 +115,33 @@ function timer({ compile, inputs }, source) {
   };
 }
 
+/** Nanoseconds by celref's own clock. It has the one variable `data`, so we too are timed on the expression in that form. */
+async function besideCelref() {
+  const celref = join(referencePrograms("celref"), "celref");
+  const environment = new Environment({ variables: { data: DYN } });
+  const wrapped = inputs.map((data) => ({ data }));
+  const ours = { inputs: wrapped, compile: compilerIn(environment), plain: toJson };
+  const rows = [];
+  for (const written of Object.values(EXPRESSIONS)) {
+    const expr = written.replace(/(?<![.\w])(object|request)\./g, "data.$1.");
+    const input = inputs.map((data) => `${JSON.stringify({ expr, data, repeat: 500 })}\n`).join("");
+    const theirs = () => {
+      const replies = execFileSync(celref, { input, encoding: "utf8" })
+        .trim()
+        .split("\n")
+        .map((line) => JSON.parse(line));
+      deepStrictEqual(
+        replies.map(({ value }) => value),
+        answers(ours, expr),
+        `celref disagrees on ${expr}`,
+      );
+      return replies.reduce((sum, { ns }) => sum + ns, 0) / replies.length;
+    };
+    rows.push((await interleave(3, [timer(ours, expr), theirs])).map(median));
+  }
+  return rows;
+}
+
 export async function run() {
   const rows = Object.entries(EXPRESSIONS).map(([name, source]) => {
     const expected = answers(ENGINES[0], source);
@@ -126,10 +159,17 @@ export async function run() {
     geometricMean(times.map((row) => row[engine] / row[0]).filter(Number.isFinite)),
   );
 
+  const inGo = await besideCelref();
+  speeds.push(geometricMean(inGo.map(([ours, theirs]) => theirs / ours)));
+  inGo.forEach(([, theirs], row) => times[row].push(theirs));
+
   printTable([
-    ["ns an evaluation (-: unsupported or wrong)", ...ENGINES.map(({ name }) => name)],
+    ["ns an evaluation (-: unsupported or wrong)", ...ENGINES.map(({ name }) => name), "celref"],
     ...rows.map(({ name }, row) => [name, ...times[row].map((ns) => (Number.isNaN(ns) ? "-" : ns.toFixed(0)))]),
     ["time beside ours, geometric mean", ...speeds.map((speed) => speed.toFixed(2))],
   ]);
-  return [{ what: `speed beside ${ENGINES[1].name}`, ratio: speeds[1], atLeast: 0.7 }];
+  return [
+    { what: `speed beside ${ENGINES[1].name}`, ratio: speeds[1], atLeast: 1 },
+    { what: "speed beside celref", ratio: speeds.at(-1), atLeast: 5 },
+  ];
 }

@@ -4,6 +4,9 @@ import { cpus } from "node:os";
 const PARTS = {
   expressions: "./expressions.js",
   workload: "./workload.js",
+  scaling: "./scaling.js",
+  memory: "./memory.js",
+  latency: "./latency.js",
   propagation: "./propagation.js",
   generation: "./generation.js",
   startup: "./startup.js",
@@ -23,7 +26,7 @@ for (const name of names) {
   for (const { what, ratio, atLeast, atMost } of await run()) {
     const met = atLeast === undefined ? ratio <= atMost : ratio >= atLeast;
     const target = atLeast === undefined ? `at most ${atMost}` : `at least ${atLeast}`;
-    console.log(`${met ? "met" : "MISSED"}: ${what}: ${ratio.toFixed(2)} (target: ${target})`);
+    console.log(`${met ? "met" : "MISSED"}: ${what}: ${ratio.toPrecision(3)} (target: ${target})`);
     if (!met) process.exitCode = 1;
   }
 }
