@@ -3,6 +3,7 @@ import type { CompiledSet } from "../admission/index.js";
 
 export type Phase = "mutate" | "validate" | "resources";
 export type Outcome = "allowed" | "patched" | "denied" | "invalid" | "error";
+export type ShedReason = "overload" | "unread" | "gone" | "connections";
 
 const REVIEW_BUCKETS = [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5, 10];
 /** Few, because each template has its own. */
@@ -21,6 +22,7 @@ export class Metrics {
   private readonly reviews: Counter;
   private readonly reviewSeconds: Histogram;
   private readonly templates: Gauge;
+  private readonly shed: Counter;
   private tallies = new Map<string, Tally>();
   private tracked: CompiledSet | undefined;
 
@@ -40,6 +42,12 @@ export class Metrics {
       buckets: REVIEW_BUCKETS,
       registers,
     });
+    this.shed = new Counter({
+      name: "celgraft_shed_total",
+      help: "Requests, answers and connections given up, by reason.",
+      labelNames: ["reason"],
+      registers,
+    });
     this.templates = new Gauge({ name: "celgraft_templates", help: "Templates in use.", registers });
     this.report("counter", "celgraft_template_runs_total", "Runs of a template, by result.", resultSamples);
     this.report("histogram", "celgraft_template_duration_seconds", "Time that a template ran.", durationSamples);
@@ -57,6 +65,10 @@ export class Metrics {
   observeReview(phase: Phase, outcome: Outcome, seconds: number): void {
     this.reviews.inc({ phase, outcome });
     this.reviewSeconds.observe({ phase }, seconds);
+  }
+
+  observeShed(reason: ShedReason): void {
+    this.shed.inc({ reason });
   }
 
   observeTemplate(id: string, result: string, seconds: number): void {

@@ -44,6 +44,9 @@ export interface RunningServer {
 const IDLE_MS = 120_000;
 /** The API server waits at most 30 seconds for a review, and a pod has as long to stop. */
 const DRAIN_MS = 25_000;
+/** An API server has a connection for each write under way, by default at most 600, and keeps 25 idle for a webhook. */
+const MAX_CONNECTIONS = 1024;
+const MAX_PROBE_CONNECTIONS = 128;
 
 export async function startServer(options: ServerOptions): Promise<RunningServer> {
   const { source, host, log, clientCa, clientName } = options;
@@ -54,36 +57,43 @@ export async function startServer(options: ServerOptions): Promise<RunningServer
 
   const app = webhookApp(source, metrics, log);
   const timeouts = { keepAliveTimeout: IDLE_MS, headersTimeout: IDLE_MS, requestTimeout: IDLE_MS };
-  const secure = https.createServer(
-    { ...tlsOptions(certificate, clientCa), requestCert: clientCa !== undefined, ...timeouts, ...expressClasses(app) },
-    app,
-  );
+  const secure = https.createServer({
+    ...tlsOptions(certificate, clientCa),
+    requestCert: clientCa !== undefined,
+    ...timeouts,
+    ...expressClasses(app),
+  });
   const complain = throttle(log);
   secure.prependListener("secureConnection", (socket: TLSSocket) => {
     if (clientName === undefined || hasName(socket, clientName)) return;
     complain("warn", { expected: clientName }, "the client's certificate has another name");
     socket.destroy();
   });
-  const plain = http.createServer(
-    createApp()
-      .get("/healthz", (_request, response) => sendText(response, 200, "ok"))
-      .get("/readyz", (_request, response) => {
-        const obstacle = stopping ? "stopping" : source.current() ? undefined : "the templates are not loaded yet";
-        sendText(response, obstacle ? 503 : 200, obstacle ?? "ok");
-      })
-      .get("/metrics", async (_request, response) => {
-        const set = source.current();
-        if (set) metrics.track(set);
-        send(response, 200, metrics.registry.contentType, await metrics.registry.metrics());
-      })
-      .get("/ca.crt", (_request, response) => send(response, 200, "application/x-pem-file", certificate.ca))
-      .use((_request, response) =>
-        sendText(response, 404, "not found: the paths are /healthz, /readyz, /metrics and /ca.crt"),
-      ),
-  );
+  const plain = http.createServer();
+  const probeApp = createApp()
+    .get("/healthz", (_request, response) => sendText(response, 200, "ok"))
+    .get("/readyz", (_request, response) => {
+      const obstacle = stopping ? "stopping" : source.current() ? undefined : "the templates are not loaded yet";
+      sendText(response, obstacle ? 503 : 200, obstacle ?? "ok");
+    })
+    .get("/metrics", async (_request, response) => {
+      const set = source.current();
+      if (set) metrics.track(set);
+      send(response, 200, metrics.registry.contentType, await metrics.registry.metrics());
+    })
+    .get("/ca.crt", (_request, response) => send(response, 200, "application/x-pem-file", certificate.ca))
+    .use((_request, response) =>
+      sendText(response, 404, "not found: the paths are /healthz, /readyz, /metrics and /ca.crt"),
+    );
 
-  const webhook = await listen(secure, host, options.port);
-  const probes = await listen(plain, host, options.metricsPort).catch(async (error: unknown) => {
+  const onCut = (): void => metrics.observeShed("connections");
+  const webhook = await listen(secure, app, { host, port: options.port, maxConnections: MAX_CONNECTIONS, onCut });
+  const probes = await listen(plain, probeApp, {
+    host,
+    port: options.metricsPort,
+    maxConnections: MAX_PROBE_CONNECTIONS,
+    onCut,
+  }).catch(async (error: unknown) => {
     await webhook.drain(0);
     throw error;
   });

@@ -3,10 +3,10 @@ import { dispatch, parseRangePath, toAdmissionResponse } from "../admission/inde
 import type { CompiledSet, LiveLookup, TemplateRange, Verdict } from "../admission/index.js";
 import { readAdmissionReview, type AdmissionRequest, type AdmissionReview } from "../api/index.js";
 import { DiagnosticError, parseJson } from "../json/index.js";
-import { createApp, HttpError, readBody, send, sendText } from "./http.js";
+import { createApp, HttpError, send, sendText } from "./http.js";
+import { Arrival, Intake } from "./intake.js";
 import { describeCrash, throttle, type Logger } from "./log.js";
 import type { Metrics, Outcome, Phase } from "./metrics.js";
-import { Turns } from "./turns.js";
 
 /** Where templates come from. */
 export interface TemplateSource {
@@ -24,7 +24,7 @@ const MAX_TIMEOUT_SECONDS = 30;
 /** The routes that the API server calls. */
 export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger): Express {
   const complain = throttle(log);
-  const turns = new Turns();
+  const intake = new Intake((reason) => metrics.observeShed(reason));
 
   function decide(
     phase: Phase,
@@ -79,15 +79,18 @@ export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger
       .post(async (request, response) => {
         const start = performance.now();
         let outcome: Outcome;
+        let arrival: Arrival<[reply: string, Outcome]> | undefined;
         try {
           const range = rangeIn(request.path.slice(phase.length + 1));
-          const body = await readBody(request);
-          const [reply, answered] = await turns.run(() => answer(phase, range, body, start + patienceMs(request.url)));
+          arrival = new Arrival(intake, request, (body) => answer(phase, range, body, start + patienceMs(request.url)));
+          const [reply, answered] = await arrival.result();
           send(response, 200, "application/json", reply);
+          intake.holdAnswer(response, reply.length);
           outcome = answered;
         } catch (error) {
           outcome = refuse(phase, error, request, response);
         }
+        arrival?.release();
         metrics.observeReview(phase, outcome, (performance.now() - start) / 1000);
       })
       .all((_request, response) => sendText(response.setHeader("Allow", "POST"), 405, "POST an AdmissionReview here"));
