@@ -171,13 +171,14 @@ describe("--update", () => {
     expect((await run()).status).toBe(0);
   });
 
-  test("leaves a file alone rather than change a case that shares an anchor", async () => {
+  test("keeps the meaning of a case that shares an anchor", async () => {
     const text = `${oneCase("expect: &e {contains: {metadata: {name: q}}}")}  - name: two
     request: {object: {apiVersion: v1, kind: Pod, metadata: {name: q}}}
     expect: *e\n`;
     const { run, file } = project(LABEL, text);
-    expect(await run("--update")).toMatchObject({ status: 1, stdout: expect.stringContaining("edit it by hand") });
-    expect(readFileSync(file, "utf8")).toBe(text);
+    expect((await run("--update")).stdout).toContain("1 passed, 1 updated");
+    expect(readFileSync(file, "utf8")).toContain("expect: &e {contains: {metadata: {name: p}}}");
+    expect((await run()).stdout).toContain("\n2 passed\n");
   });
 });
 

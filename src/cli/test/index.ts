@@ -20,7 +20,7 @@ interface Run extends Result {
   readonly unreadable?: boolean;
 }
 
-type Outcome = Pick<Run, "status" | "details" | "correction">;
+type Outcome = Pick<Run, "status" | "details"> & Partial<Pick<Correction, "expect">>;
 
 export function test(paths: readonly string[], { update, junit }: TestOptions): void {
   if (update && paths.includes("-")) throw new CommandError(WRONG_USAGE, "--update cannot rewrite standard input");
@@ -44,7 +44,13 @@ function runTest(document: SourceDocument): Run[] {
     return test.cases.map((testCase, index) => {
       const place = subdocument(document, ["cases", index]);
       const about = { file, line: place.locate!({ path: [] }).line, suite: test.metadata?.name ?? file };
-      return { ...about, name: testCase.name, ...outcomeOf(setting, place, testCase) };
+      const { expect, ...outcome } = outcomeOf(setting, place, testCase);
+      return {
+        ...about,
+        ...outcome,
+        name: testCase.name,
+        correction: expect && { test: document.value, index, expect },
+      };
     });
   } catch (error) {
     return [{ file, line, suite: file, name: "the test cannot be read", unreadable: true, ...errorOutcome(error) }];
@@ -55,8 +61,8 @@ function outcomeOf(setting: Setting, document: SourceDocument, testCase: TestCas
   try {
     const { mismatch, faults } = runCase(setFor(setting, document, testCase), document, testCase);
     const details = [mismatch?.text ?? [], faults].flat().join("\n");
-    const correction = mismatch && faults.length === 0 ? { document, expect: mismatch.expect } : undefined;
-    return { status: details ? "failed" : "passed", details, correction };
+    const expect = faults.length === 0 ? mismatch?.expect : undefined;
+    return { status: details ? "failed" : "passed", details, expect };
   } catch (error) {
     return errorOutcome(error);
   }

@@ -1,7 +1,7 @@
-import { compileSet, definitionFaults, findKind, generateFor, requestFor } from "../../admission/index.js";
+import { asWritten, compileSet, definitionFaults, findKind, generateFor, requestFor } from "../../admission/index.js";
 import { reviewManifest, textOf, type CompiledSet } from "../../admission/index.js";
 import type { AdmissionRequest, Expectation, TestCase } from "../../api/index.js";
-import { DiagnosticError, isObject, jsonEquals, locateIn, subdocument } from "../../json/index.js";
+import { DiagnosticError, jsonEquals, locateIn, subdocument } from "../../json/index.js";
 import type { Json, JsonObject, SourceDocument } from "../../json/index.js";
 import { unknownFields, type Schema } from "../../schema/index.js";
 import { corrected, valueDiff, type Actual } from "./expectations.js";
@@ -24,10 +24,12 @@ export function runCase(set: CompiledSet, document: SourceDocument, testCase: Te
   const { generated, warnings, errors } = generateFor(set, request, verdict.allowed ? verdict.object : null);
   // The namespace and a custom resource's defaults are the API server's doing, not a change by the templates.
   const untouched = reviewManifest(compileSet(set.definitions), request, manifest).object;
+  const printed = (object: Json): Json =>
+    object === null ? manifest : asWritten(manifest, request.object ?? null, object);
   const written = testCase.expect ?? {};
   const actual: Actual = {
     denied: verdict.allowed ? undefined : verdict.message,
-    object: verdict.object ?? manifest,
+    object: printed(verdict.object),
     unchanged: jsonEquals(untouched, verdict.object),
     warnings: [...verdict.warnings, ...warnings],
     generated,
@@ -36,12 +38,9 @@ export function runCase(set: CompiledSet, document: SourceDocument, testCase: Te
   checkSpelling(document, written, actual);
   const repeats = verdict.allowed && verdict.object !== null && testCase.secondPass !== false;
   const faults = [...errors, ...(repeats ? secondPass(set, request, verdict.object as JsonObject) : [])];
-  const shown = written.object
-    ? { ...actual, object: withNamespaceAs(written.object, manifest, actual.object) }
-    : actual;
-  const expect = corrected(written, shown);
+  const expect = corrected(written, actual);
   if (jsonEquals(written as Json, expect as Json)) return { faults };
-  return { faults, mismatch: { expect, text: describe(written, expect, untouched, actual) } };
+  return { faults, mismatch: { expect, text: describe(written, expect, printed(untouched), actual) } };
 }
 
 function makeRequest(
@@ -88,14 +87,6 @@ function checkSpelling(document: SourceDocument, { contains }: Expectation, { ob
   const slips = unknownFields(schema, contains).filter(({ path }) => !known.has(path.at(-1)));
   if (slips.length === 0) return;
   throw new DiagnosticError(slips.map((slip) => locateIn(subdocument(document, ["expect", "contains"]), slip)));
-}
-
-/** Where the manifest leaves its namespace out, the expected object may too. */
-function withNamespaceAs(expected: JsonObject, manifest: Json, object: Json): Json {
-  const named = [expected, manifest].some((value) => subdocument({ value }, ["metadata", "namespace"]).value !== null);
-  if (named || !isObject(object) || !isObject(object.metadata)) return object;
-  const { namespace, ...metadata } = object.metadata;
-  return { ...object, metadata };
 }
 
 function secondPass(set: CompiledSet, request: AdmissionRequest, object: JsonObject): string[] {
