@@ -2,6 +2,7 @@ import { metadataOf, textOf } from "../admission/index.js";
 import { printYaml, type JsonObject } from "../json/index.js";
 import type { ManifestFile } from "./apply-input.js";
 import { rewriteFile, type ResultOf } from "./apply-output.js";
+import { hasColour } from "./diagnostics.js";
 import { unifiedDiff } from "./text-diff.js";
 
 const COLOURS: Record<string, number> = { "+": 32, "-": 31, "@": 36 };
@@ -14,9 +15,7 @@ export function manifestDiffs(files: readonly ManifestFile[], resultOf: ResultOf
     const changes = unifiedDiff(before.join(""), after.join(""), { before: file.name, after: file.name });
     return [changes, ...documents.flatMap(({ generated }) => generated.map(addition))];
   });
-  const { stdout, env } = process;
-  const coloured = stdout.isTTY && !env.NO_COLOR && env.TERM !== "dumb";
-  return (coloured ? diffs.map(colour) : diffs).join("");
+  return (hasColour(process.stdout) ? diffs.map(colour) : diffs).join("");
 }
 
 function addition(object: JsonObject): string {

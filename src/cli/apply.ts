@@ -3,10 +3,11 @@ import { requestFor, reviewManifest, withDefinitions, type CompiledSet, type Ver
 import type { Account, Explainer } from "../admission/explain/explainer.js";
 import type { AdmissionRequest, Operation } from "../api/index.js";
 import { readDocuments } from "../files/index.js";
-import { DiagnosticError, formatDiagnostic, locateIn, printJson } from "../json/index.js";
+import { DiagnosticError, locateIn, printJson } from "../json/index.js";
 import type { Diagnostic, Json, JsonObject, SourceDocument } from "../json/index.js";
 import { diff } from "../patch/index.js";
 import { readManifests, type ManifestFile } from "./apply-input.js";
+import { tell } from "./diagnostics.js";
 import { CommandError, FAILED, reading, UnreadableError, WRONG_USAGE } from "./errors.js";
 import { checkStandardInput } from "./input.js";
 
@@ -159,8 +160,4 @@ function tellAbout({ document, request, verdict, errors, explain }: Result): voi
 function accountLines({ template, stage, events }: Account): string[] {
   const lines = events.map(({ type, message }) => `    ${type}: ${message.replaceAll("\n", "\n      ")}`);
   return [`  ${template} (${stage})`, ...lines];
-}
-
-function tell(diagnostic: Diagnostic): void {
-  process.stderr.write(`${formatDiagnostic(diagnostic)}\n`);
 }

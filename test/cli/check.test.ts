@@ -135,9 +135,14 @@ test("harmful writes get warnings", async () => {
     "a.yaml": template(`spec: {tolerations: [{key: "'a'"}]}`),
     "b.yaml": template("spec: {hostNetwork: false}", "b", PODS.replace("CREATE", "UPDATE")),
     "c.yaml": template("spec: {template: {spec: {hostNetwork: false}}}", "c", sets),
+    "d.yaml": template("metadata:\n  annotations:\n    # a: b", "d"),
   });
   expect(status).toBe(0);
-  expect(lines).toEqual(["unkeyedLists", "on UPDATE", "ReplicaSet"].map((word) => expect.stringContaining(word)));
+  expect(lines).toEqual(
+    ["unkeyedLists", "on UPDATE", "ReplicaSet", "clears all of metadata.annotations"].map((word) =>
+      expect.stringContaining(word),
+    ),
+  );
 });
 
 test("a misspelt kind or apiVersion is named", async () => {

@@ -1,4 +1,5 @@
 import { formatPath } from "../../json/index.js";
+import { holdsNull } from "../../schema/index.js";
 import type { Expression } from "../../template/index.js";
 import type { CompiledMutation, TemplateUnit } from "../compile/units.js";
 import type { Output, Slot } from "./output.js";
@@ -49,6 +50,12 @@ export function pitfallWatcher(
       warn("update", slot, POD_UPDATE);
     }
     if (written && changesSets && path[0] === "spec" && path[1] === "template") warn("sets", slot, REPLICA_SET);
+    // A key whose entries were all deleted or commented out.
+    const empty = shape.type.kind === "null" && slot.at.site.text === "" && options?.existingValues !== "Keep";
+    if (empty && (schema?.type === "object" || schema?.type === "array") && !holdsNull(schema)) {
+      const name = formatPath(path);
+      warn(`null ${name}`, slot, `an empty value is null, which clears all of ${name}; write unset() if that is meant`);
+    }
     if (replaces && schema?.items?.properties && !schema.listKeys && isFresh(shape) && !mentions(wordOf(path))) {
       const name = formatPath(path);
       const advice = "set unkeyedLists to Union to add to it, or to Replace if that is meant";
