@@ -22,6 +22,9 @@ interface Walk {
   readonly path: (string | number)[];
 }
 
+/** So many searches of a list cost less than an index of it. */
+const FEW = 8;
+
 /** A value, or `undefined` where there is none. */
 type Slot = Json | undefined;
 
@@ -66,13 +69,18 @@ function fieldsOf(walk: Walk, overlay: OverlayObject): readonly string[] {
 
 /** Nothing is created only to hold an unset; the `keys` of a list item do not count as content. */
 function createObject(walk: Walk, overlay: OverlayObject, schema?: Schema, keys?: readonly string[]): Slot {
-  const result: JsonObject = {};
+  let result = overlay as JsonObject;
   let unsets = false;
   let sets = false;
   for (const key of fieldsOf(walk, overlay)) {
-    const value = mergeChild(walk, key, undefined, overlay[key]!, fieldSchema(schema, key));
-    if (value !== undefined) setKey(result, key, value);
-    if (value === undefined && overlay[key] !== null) unsets = true;
+    const written = overlay[key]!;
+    const value = mergeChild(walk, key, undefined, written, fieldSchema(schema, key));
+    if (value !== written) {
+      if (result === overlay) result = copyObject(result);
+      if (value === undefined) deleteKey(result, key);
+      else setKey(result, key, value);
+    }
+    if (value === undefined && written !== null) unsets = true;
     else if (!keys?.includes(key)) sets = true;
   }
   return unsets && !sets ? undefined : result;
@@ -123,20 +131,19 @@ function mergeByKey(walk: Walk, target: Json[], overlay: Overlay[], keys: readon
   const edits = editsByKey(overlay, keys, schema, walk.path);
   const targetKeys = target.map((item) => (isObject(item) ? itemKey(item, keys, schema) : ""));
   // Where a key repeats, as env names may, the last item is the one in force.
-  const positions = new Map<string, number>();
-  targetKeys.forEach((key, position) => positions.set(key, position));
+  const positions = edits.size > FEW ? new Map(targetKeys.map((key, position) => [key, position])) : undefined;
   const added: Json[] = [];
   let merged = target;
   let deletes = false;
   for (const [key, { index, overlays }] of edits) {
-    const position = positions.get(key);
+    const position = positions ? (positions.get(key) ?? -1) : targetKeys.lastIndexOf(key);
     if (overlays.length === 0) {
-      deletes ||= position !== undefined;
+      deletes ||= position >= 0;
       continue;
     }
     const item = combineObjects(overlays, schema, walk.union);
     walk.path.push(index);
-    if (position === undefined) {
+    if (position < 0) {
       const created = createObject(walk, item, schema, keys);
       if (created !== undefined) added.push(created);
     } else {
@@ -160,6 +167,7 @@ function createItems(walk: Walk, overlay: Overlay[], schema: Schema | undefined)
 }
 
 function unite(walk: Walk, target: Json[], items: Json[], schema: Schema | undefined): Json[] {
+  if (target.length + items.length < 2) return withNewItems(walk, target, items);
   const seen = new Set(target.map((item) => fingerprint(item, schema)));
   const added = items.filter((item) => seen.size < seen.add(fingerprint(item, schema)).size);
   return withNewItems(walk, target, added);

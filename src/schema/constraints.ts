@@ -3,7 +3,7 @@ import { re2 } from "../cel/library/regex/engine.js";
 import { didYouMean } from "../json/suggest.js";
 import { isObject, jsonEquals, type Json } from "../json/value.js";
 import { matchesFormat } from "./formats.js";
-import { quantityInNanos } from "./quantity.js";
+import { isQuantity } from "./quantity.js";
 import type { Schema, SchemaType } from "./types.js";
 
 // No message quotes the value, which may be a Secret's.
@@ -31,7 +31,7 @@ function typeOf(value: Json): SchemaType | "null" {
 export function typeProblem(schema: Schema, value: Json): string | undefined {
   const found = typeOf(value);
   if (schema.quantity) {
-    return quantityInNanos(value) === undefined ? "expected a quantity, such as 500m or 1Gi" : undefined;
+    return isQuantity(value) ? undefined : "expected a quantity, such as 500m or 1Gi";
   }
   if (schema.intOrString) {
     return found === "integer" || found === "string" ? undefined : `expected integer or string, found ${found}`;

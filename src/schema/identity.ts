@@ -41,7 +41,10 @@ export function fingerprint(value: Json, schema?: Schema): string {
 
 /** What tells an item of a keyed list from the others. A key that is left out counts as its default. */
 export function itemKey(item: JsonObject, keys: readonly string[], schema: Schema | undefined): string {
-  let text = "";
+  // The usual key is one name. As it is, it needs no new string, and it cannot be taken for the other form.
+  const name = keys.length === 1 ? item[keys[0]!] : undefined;
+  if (typeof name === "string" && name >= "!" && !fieldSchema(schema, keys[0]!)?.quantity) return name;
+  let text = " ";
   for (const key of keys) {
     const field = fieldSchema(schema, key);
     const value = storedValue(getKey(item, key), field);

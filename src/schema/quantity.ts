@@ -13,3 +13,10 @@ export function canonicalQuantity(value: Json): string | undefined {
   if (typeof value === "object" || typeof value === "boolean") return undefined;
   return parseQuantity(String(value).trim(), UNMETERED)?.toJson();
 }
+
+/** The usual forms need no arithmetic. */
+const USUAL = /^\d{1,12}(?:[KMGT]i|[mkMGT])?$/;
+
+export function isQuantity(value: Json): boolean {
+  return (typeof value === "string" && USUAL.test(value)) || quantityInNanos(value) !== undefined;
+}
