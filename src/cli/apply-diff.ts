@@ -1,6 +1,6 @@
 import { metadataOf, textOf } from "../admission/index.js";
 import { printYaml, type JsonObject } from "../json/index.js";
-import type { ManifestFile } from "./apply-input.js";
+import type { ManifestFile } from "../files/index.js";
 import { rewriteFile, type ResultOf } from "./apply-output.js";
 import { hasColour } from "./diagnostics.js";
 import { unifiedDiff } from "./text-diff.js";

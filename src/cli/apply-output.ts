@@ -2,7 +2,7 @@ import { printJson, printYaml, type Json, type JsonObject, type SourceDocument }
 import { joinDocuments, reprint, splitDocuments, type Piece } from "../json/rewrite-stream.js";
 import { rewrite } from "../json/rewrite.js";
 import { align } from "../patch/align.js";
-import type { ManifestFile } from "./apply-input.js";
+import type { ManifestFile } from "../files/index.js";
 
 /** What became of a manifest. */
 export type ResultOf = (manifest: SourceDocument) => { object: Json; generated: readonly JsonObject[] };

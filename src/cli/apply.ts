@@ -1,15 +1,15 @@
-import { asWritten, compileSet, definitionFaults, generateFor } from "../admission/index.js";
+import { asWritten, definitionFaults, generateFor } from "../admission/index.js";
 import { requestFor, reviewManifest, withDefinitions, type CompiledSet, type Verdict } from "../admission/index.js";
 import type { Account, Explainer } from "../admission/explain/explainer.js";
 import type { AdmissionRequest, Operation } from "../api/index.js";
-import { readDocuments } from "../files/index.js";
+import { documentsIn, readDocuments, readFiles, type ManifestFile } from "../files/index.js";
 import { DiagnosticError, locateIn, printJson } from "../json/index.js";
 import type { Diagnostic, Json, JsonObject, SourceDocument } from "../json/index.js";
 import { diff } from "../patch/index.js";
-import { readManifests, type ManifestFile } from "./apply-input.js";
 import { tell } from "./diagnostics.js";
 import { CommandError, FAILED, reading, UnreadableError, WRONG_USAGE } from "./errors.js";
 import { checkStandardInput } from "./input.js";
+import { loadTemplates } from "./templates.js";
 
 export interface ApplyOptions {
   readonly templates: readonly string[];
@@ -39,17 +39,13 @@ export async function apply(paths: readonly string[], options: ApplyOptions): Pr
   if (options.old !== undefined && options.operation !== "UPDATE") {
     throw new CommandError(WRONG_USAGE, `--old goes with --operation UPDATE, not ${options.operation}`);
   }
-  const loaded = compileSet(
-    reading(() => readDocuments(options.templates)),
-    { namespace: options.namespace || undefined },
-  );
-  if (loaded.diagnostics.some(({ severity }) => severity === "error")) throw new DiagnosticError(loaded.diagnostics);
+  const loaded = loadTemplates(options.templates, options.namespace || undefined);
   loaded.diagnostics.forEach(tell);
   if (loaded.templates.length === 0)
     tell({ severity: "warning", message: `no templates in ${options.templates.join(", ")}` });
 
-  const files = readManifests(paths);
-  const documents = files.flatMap(({ holders }) => holders.flatMap(({ manifests }) => manifests));
+  const files = reading(() => readFiles(paths));
+  const documents = documentsIn(files);
   if (documents.length === 0) tell({ severity: "warning", message: `no manifests in ${paths.join(", ")}` });
   const set = withDefinitions(loaded, documents);
   const requests = makeRequests(set, documents, options);

@@ -1,5 +1,5 @@
 import { checkCompleteSet, compileSet } from "../admission/index.js";
-import { readEveryFile } from "../files/index.js";
+import { documentsIn, readEveryFile } from "../files/index.js";
 import { formatPath, type Diagnostic } from "../json/index.js";
 import { inReadingOrder, writeDiagnostic } from "./diagnostics.js";
 import { FAILED, WRONG_USAGE } from "./errors.js";
@@ -12,7 +12,8 @@ export interface CheckOptions {
 
 export function check(paths: readonly string[], { namespace, output }: CheckOptions): void {
   checkStandardInput(paths);
-  const { documents, faults } = readEveryFile(paths);
+  const { files, faults } = readEveryFile(paths);
+  const documents = documentsIn(files);
   const set = compileSet(documents, { namespace });
   const found = [...faults, ...checkCompleteSet(set, faults.length === 0)];
   const resources = set.resources.length;

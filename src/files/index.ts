@@ -1,2 +1,3 @@
-export { readDocuments, readEveryFile, readText } from "./read.js";
+export type { Holder } from "./lists.js";
+export { documentsIn, readDocuments, readEveryFile, readFiles, readText, type ManifestFile } from "./read.js";
 export { watchPaths } from "./watch.js";

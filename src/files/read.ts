@@ -1,7 +1,8 @@
 import { readFileSync, readSync } from "node:fs";
 import { getSystemErrorMap } from "node:util";
-import { decodeText, DiagnosticError, isObject, parseDocuments, subdocument } from "../json/index.js";
+import { decodeText, DiagnosticError, parseDocuments } from "../json/index.js";
 import type { Diagnostic, SourceDocument } from "../json/index.js";
+import { holderOf, type Holder } from "./lists.js";
 import { findFiles, STANDARD_INPUT, type Found } from "./walk.js";
 
 /** The text of a file, or of standard input for `-`. Throws a `DiagnosticError` if it cannot be read. */
@@ -15,17 +16,17 @@ export function readText(path: string): string {
   return decodeText(bytes, nameOf(path));
 }
 
-/** The documents in files and folders, with each `List` as its items. One `DiagnosticError` holds every file's errors. */
-export function readDocuments(paths: readonly string[]): SourceDocument[] {
-  const { documents, faults } = readEveryFile(paths);
-  if (faults.length > 0) throw new DiagnosticError(faults);
-  return documents;
+/** A file with its text and its lists, so that it can be written back. */
+export interface ManifestFile {
+  readonly name: string;
+  readonly text: string;
+  readonly holders: readonly Holder[];
 }
 
-/** The documents of the files that can be read, and what is wrong with the others. */
-export function readEveryFile(paths: readonly string[]): { documents: SourceDocument[]; faults: Diagnostic[] } {
+/** The files that can be read, and what is wrong with the others. */
+export function readEveryFile(paths: readonly string[]): { files: ManifestFile[]; faults: Diagnostic[] } {
   const faults: (readonly Diagnostic[])[] = [];
-  const documents = findFiles(paths).flatMap((found) => {
+  const files = findFiles(paths).flatMap((found) => {
     try {
       return readFile(found);
     } catch (error) {
@@ -34,25 +35,29 @@ export function readEveryFile(paths: readonly string[]): { documents: SourceDocu
       return [];
     }
   });
-  return { documents, faults: faults.flat() };
+  return { files, faults: faults.flat() };
 }
 
-function readFile({ path, error }: Found): SourceDocument[] {
+/** One `DiagnosticError` holds every file's errors. */
+export function readFiles(paths: readonly string[]): ManifestFile[] {
+  const { files, faults } = readEveryFile(paths);
+  if (faults.length > 0) throw new DiagnosticError(faults);
+  return files;
+}
+
+/** With each `List` as its items. */
+export function documentsIn(files: readonly ManifestFile[]): SourceDocument[] {
+  return files.flatMap(({ holders }) => holders.flatMap(({ manifests }) => manifests));
+}
+
+export function readDocuments(paths: readonly string[]): SourceDocument[] {
+  return documentsIn(readFiles(paths));
+}
+
+function readFile({ path, error }: Found): ManifestFile {
   if (error !== undefined) throw unreadable(path, error);
-  return parseDocuments(readText(path), nameOf(path)).flatMap(itemsOf);
-}
-
-function itemsOf(document: SourceDocument): SourceDocument[] {
-  const { value } = document;
-  if (!isObject(value) || typeof value.kind !== "string" || !value.kind.endsWith("List")) return [document];
-  const { apiVersion, kind, items } = value;
-  if (!Array.isArray(items)) return kind === "List" && (items ?? null) === null ? [] : [document];
-  return items.flatMap((item, index) => {
-    const part = subdocument(document, ["items", index]);
-    // The API server leaves the type out of the items of a list such as PodList.
-    if (kind === "List" || !apiVersion || !isObject(item) || "kind" in item) return itemsOf(part);
-    return [{ ...part, value: { apiVersion, kind: kind.slice(0, -"List".length), ...item } }];
-  });
+  const [name, text] = [nameOf(path), readText(path)];
+  return { name, text, holders: parseDocuments(text, name).map(holderOf) };
 }
 
 function nameOf(path: string): string {

@@ -23,7 +23,7 @@ const EVERYTHING = {
   service: { port: 8443 },
   tls: { existingSecret: "mine", clientCA: { configMap: "clients", name: "api: server" } },
   rbac: {
-    extraRules: [{ apiGroups: [""], resources: ["limitranges"], verbs: ["list"] }],
+    extraRules: [{ apiGroups: [""], resources: ["endpoints"], verbs: ["list"] }],
     aggregateToAdmin: true,
     aggregateToView: true,
   },
@@ -147,7 +147,7 @@ describe("with Helm", () => {
     ["create mutatingwebhookconfigurations", false],
     ["patch clustertemplates", false],
     ["create pods -n default", false],
-    ["list limitranges", false],
+    ["list endpoints", false],
   ])("may the controller %s? %s", async (what, allowed) => {
     expect(await can(CONTROLLER, what)).toBe(allowed);
   });
@@ -166,7 +166,7 @@ describe("with Helm", () => {
     await helm("upgrade", EVERYTHING);
     const mounted = async () => (await pods()).find(({ spec }) => spec.nodeSelector)?.spec.containers[0].args.join(" ");
     await expect.poll(mounted).toContain("--timeout 5 --service-port 8443 --exempt-namespace 123");
-    await expect.poll(() => can(CONTROLLER, "list limitranges")).toBe(true);
+    await expect.poll(() => can(CONTROLLER, "list endpoints")).toBe(true);
     await expect.poll(() => can("owner", "create templates")).toBe(true);
     expect(await can(CONTROLLER, "create secrets -n celgraft")).toBe(false);
   });

@@ -86,10 +86,10 @@ export class TemplateIndex {
     }
   }
 
-  /** In the order in which they run. */
-  candidates(request: AdmissionRequest, phase: Phase, lookup: Lookup): readonly LinkedTemplate[] {
+  /** In the order in which they run. Only with `lookup` are namespace selectors looked at. */
+  candidates(request: AdmissionRequest, phase: Phase, lookup?: Lookup): readonly LinkedTemplate[] {
     const { all, general } = this.byTarget(request, phase);
-    const labels = general.length < all.length ? namespaceLabels(request, lookup) : undefined;
+    const labels = lookup && general.length < all.length ? namespaceLabels(request, lookup) : undefined;
     if (labels === undefined) return all;
     const selected = this.byNamespaceLabel.find(labels).filter((template) => applies(template, request, phase));
     return selected.length === 0 ? general : general.concat(selected).sort(compareTemplates);

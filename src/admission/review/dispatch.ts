@@ -40,12 +40,13 @@ class Dispatch {
 
   /** Once anything has changed the object, Kubernetes runs its own `IfNeeded` policies one more time. */
   private advance(): boolean {
-    const { set, request, object, lookup } = this.review;
+    const { set, request, object, lookup, options } = this.review;
     const again = this.again && !jsonEquals(object, this.original) ? this.again : undefined;
     const phase = again ? "mutate" : this.phases.shift();
     if (phase === undefined) return false;
     this.phase = phase;
-    this.templates = again ?? set.index.candidates(request, phase, lookup);
+    // A trace is to be told which selector ruled a template out.
+    this.templates = again ?? set.index.candidates(request, phase, options.trace ? undefined : lookup);
     this.next = 0;
     this.again = undefined;
     this.repeating = again !== undefined;

@@ -1,8 +1,5 @@
-import { readDocuments, readText } from "../files/index.js";
-import { findFiles, STANDARD_INPUT } from "../files/walk.js";
-import { copyObject, deleteKey, DiagnosticError, isObject, parseDocuments, subdocument } from "../json/index.js";
-import type { Diagnostic, Json, JsonObject, SourceDocument } from "../json/index.js";
-import { UnreadableError } from "./errors.js";
+import { copyObject, deleteKey, isObject, subdocument } from "../json/index.js";
+import type { Json, JsonObject, SourceDocument } from "../json/index.js";
 
 /** A document of a file: one manifest, or a `List` of them. */
 export interface Holder {
@@ -12,32 +9,7 @@ export interface Holder {
   readonly fill: (valueOf: (manifest: SourceDocument) => Json) => Json;
 }
 
-export interface ManifestFile {
-  readonly name: string;
-  readonly text: string;
-  readonly holders: readonly Holder[];
-}
-
-/** Like `readDocuments`, and it keeps the texts and the lists, to write them back. */
-export function readManifests(paths: readonly string[]): ManifestFile[] {
-  const faults: Diagnostic[] = [];
-  const files = findFiles(paths).flatMap(({ path, error }) => {
-    try {
-      if (error !== undefined) readDocuments([path]); // It words the cause.
-      const name = path === STANDARD_INPUT ? "<stdin>" : path;
-      const text = readText(path);
-      return [{ name, text, holders: parseDocuments(text, name).map(holderOf) }];
-    } catch (thrown) {
-      if (!(thrown instanceof DiagnosticError)) throw thrown;
-      faults.push(...thrown.diagnostics);
-      return [];
-    }
-  });
-  if (faults.length > 0) throw new UnreadableError(faults);
-  return files;
-}
-
-function holderOf(document: SourceDocument): Holder {
+export function holderOf(document: SourceDocument): Holder {
   const { value } = document;
   const single: Holder = { document, manifests: [document], fill: (valueOf) => valueOf(document) };
   if (!isObject(value) || typeof value.kind !== "string" || !value.kind.endsWith("List")) return single;
