@@ -21,7 +21,15 @@ const NANOS_PER_UNIT = new Map(
 const TERM = /(?=\.?\d)(\d*)(?:\.(\d*))?([^\d.]*)/y;
 
 /** Digits of a fraction past these cannot add a nanosecond. */
-const MAX_FRACTION_DIGITS = 18;
+const MAX_FRACTION_DIGITS = 40;
+
+/** Go keeps as many digits as fit in 63 bits and then works in doubles, so the last nanosecond depends on both. */
+function fractionNanos(fraction: string, unitNanos: number): bigint {
+  let digits = fraction.slice(0, MAX_FRACTION_DIGITS);
+  while (BigInt(digits) > 2n ** 63n) digits = digits.slice(0, -1);
+  const divisor = Array.from(digits).reduce((power) => power * 10, 1);
+  return BigInt(Math.trunc(Number(digits) * (unitNanos / divisor)));
+}
 
 /** A sign and then terms such as `1h30m` or `1.5s`. */
 export function parseDuration(text: string): Duration | undefined {
@@ -34,8 +42,7 @@ export function parseDuration(text: string): Duration | undefined {
     const scale = NANOS_PER_UNIT.get(unit);
     const count = parseInteger(whole || "0");
     if (scale === undefined || count === undefined) return undefined;
-    const digits = fraction.slice(0, MAX_FRACTION_DIGITS);
-    nanos += count * BigInt(scale) + BigInt(Math.trunc(Number(digits) * (scale / 10 ** digits.length)));
+    nanos += count * BigInt(scale) + (fraction === "" ? 0n : fractionNanos(fraction, scale));
   } while (TERM.lastIndex < terms.length);
   return new Duration(text.startsWith("-") ? -nanos : nanos);
 }
