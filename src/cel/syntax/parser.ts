@@ -148,9 +148,17 @@ class Parser {
     const root = this.take(".") ? "." : "";
     if (this.token.kind !== "name") this.unexpected("a name");
     const { text } = this.advance();
-    if (RESERVED_WORDS.has(text)) this.fail(offset, `'${text}' is a reserved word`);
+    if (RESERVED_WORDS.has(text) && !this.inTypeName()) this.fail(offset, `'${text}' is a reserved word`);
     if (this.take("(")) return this.call(offset, root + text, this.arguments());
     return { kind: "identifier", ...this.node(offset), name: root + text };
+  }
+
+  /** Whether `.b.c{` comes next. A message's name may start with a reserved word. */
+  private inTypeName(): boolean {
+    const ahead = new Lexer(this.source, this.token.offset);
+    let { text } = ahead.next();
+    while (text === "." && ahead.next().kind === "name") text = ahead.next().text;
+    return text === "{";
   }
 
   private struct(offset: number, name: string): Expr {

@@ -32,7 +32,8 @@ export function readString(source: string, start: number, prefix: string): [valu
   const pieces: Piece[] = [];
   let at = start + prefix.length + quote.length;
   let from = at;
-  const takeText = (): number => pieces.push(source.slice(from, at).replace(/\r\n?/g, "\n"));
+  // Half a surrogate pair has no escape to print it with, and Kubernetes reads it as U+FFFD.
+  const takeText = (): number => pieces.push(source.slice(from, at).replace(/\r\n?/g, "\n").toWellFormed());
   while (!source.startsWith(quote, at)) {
     const char = source[at];
     if (char === undefined || (quote === mark && (char === "\n" || char === "\r"))) {
