@@ -22,7 +22,7 @@ export function ask(program, questions) {
 }
 
 /** JSON does not say whether a large whole number is a double, so those are compared as doubles. */
-function same(ours, theirs) {
+export function same(ours, theirs) {
   if (typeof ours === "number" && typeof theirs === "bigint") return ours === Number(theirs);
   if (Array.isArray(ours))
     return Array.isArray(theirs) && ours.length === theirs.length && ours.every((each, i) => same(each, theirs[i]));

@@ -7,7 +7,7 @@ import { DATA } from "./values.js";
 const GO_NAMES = { NaN: "NaN", Infinity: "+Inf", "-Infinity": "-Inf" };
 
 /** A value as celref tells it. */
-function plain(given) {
+export function plain(given) {
   const value = adopt(given);
   if (value instanceof Uint) return value.toJson();
   if (value instanceof WholeDouble) return value.value + 0;
