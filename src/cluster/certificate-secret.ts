@@ -3,7 +3,7 @@ import { metadataOf, textOf } from "../admission/index.js";
 import { isObject, type JsonObject } from "../json/index.js";
 import { isWhole, nextStep, takeStep, type Stored } from "./certificate-plan.js";
 import { readServing, type Serving } from "./certificate-reading.js";
-import { hasStatus } from "./client.js";
+import { hasStatus } from "./refusal.js";
 import { core, pathOf } from "./resource.js";
 import { Reconciler } from "./retry.js";
 import type { Watches } from "./watch.js";

@@ -3,22 +3,8 @@ import http, { type IncomingMessage } from "node:http";
 import https from "node:https";
 import { isObject, MAX_DEPTH, parseJson, printJson, type Json, type JsonObject } from "../json/index.js";
 import type { Credentials } from "./credentials.js";
-
-/** The API server said no. */
-export class ApiError extends Error {
-  override readonly name = "ApiError";
-
-  constructor(
-    readonly status: number,
-    message: string,
-  ) {
-    super(message);
-  }
-}
-
-export function hasStatus(error: unknown, ...statuses: number[]): boolean {
-  return error instanceof ApiError && statuses.includes(error.status);
-}
+import { hasStatus, readRefusal, withoutValues } from "./refusal.js";
+import { pause } from "./retry.js";
 
 export interface CallOptions {
   readonly query?: Readonly<Record<string, string | undefined>>;
@@ -36,8 +22,29 @@ export const APPLY_PATCH = "application/apply-patch+yaml";
 /** A service account's token is replaced well within this time of its expiry. */
 const CREDENTIALS_MS = 5 * 60_000;
 
+const SECRETS_PATH = /^\/api\/v1\/namespaces\/[^/]+\/secrets(\/|$)/;
+
+/** How often a call that the API server has put off is made again, and the longest wait for that. */
+const MAX_RETRIES = 3;
+const MAX_RETRY_SECONDS = 32;
+
+/** It sheds load with 429, before it has done anything, and says when to come back. */
+function retryAfterMs({ statusCode, headers }: IncomingMessage): number | undefined {
+  const seconds = headers["retry-after"] ?? "";
+  return statusCode === 429 && /^\d+$/.test(seconds) ? Math.min(Number(seconds), MAX_RETRY_SECONDS) * 1000 : undefined;
+}
+
 /** Whoever uses an object refuses one that is too deep. Refusing it here would let one object stop a whole watch. */
 const DEEP = { maxDepth: 2 * MAX_DEPTH };
+
+function parseInexactly(text: string): Json {
+  try {
+    return JSON.parse(text) as Json;
+  } catch {
+    // The runtime's own message quotes the text, which may be a Secret.
+    throw new Error("the API server's answer is not JSON");
+  }
+}
 
 /** Reads an answer of the API server. Past `DEEP`, exactness gives way to being read at all. */
 export function parseAnswer(text: string): JsonObject {
@@ -46,7 +53,7 @@ export function parseAnswer(text: string): JsonObject {
     value = parseJson(text, DEEP);
   } catch (error) {
     if (!(error as Error).message.includes("deep")) throw error;
-    value = JSON.parse(text) as Json;
+    value = parseInexactly(text);
   }
   if (!isObject(value)) throw new Error("the API server's answer is not an object");
   return value;
@@ -61,6 +68,7 @@ export class Client {
     "http:": new http.Agent({ keepAlive: true }),
     "https:": new https.Agent({ keepAlive: true }),
   };
+  private readonly closing = new AbortController();
   private loadedAt = Date.now();
   private reloading: Promise<void> | undefined;
 
@@ -93,14 +101,22 @@ export class Client {
       await this.refresh();
       response = await this.send(method, path, options);
     }
+    for (let retries = 0; retries < MAX_RETRIES; retries++) {
+      const wait = retryAfterMs(response);
+      if (wait === undefined) break;
+      response.resume();
+      await pause(wait, options.signal ?? this.closing.signal);
+      this.closing.signal.throwIfAborted();
+      response = await this.send(method, path, options);
+    }
     const status = response.statusCode ?? 0;
     if (status >= 200 && status < 300) return response;
-    const text = await textOf(response);
-    const message = response.headers["content-type"]?.includes("json") ? parseAnswer(text).message : text.trim();
-    throw new ApiError(status, typeof message === "string" && message ? message : `the API server answered ${status}`);
+    const refusal = readRefusal(status, response.headers, await textOf(response));
+    throw method !== "GET" && SECRETS_PATH.test(path) ? withoutValues(refusal) : refusal;
   }
 
   close(): void {
+    this.closing.abort();
     for (const agent of Object.values(this.agents)) agent.destroy();
   }
 

@@ -3,7 +3,8 @@ import { hostname } from "node:os";
 import type { Logger } from "pino";
 import { textOf } from "../admission/index.js";
 import { isObject, printJson, type JsonObject } from "../json/index.js";
-import { hasStatus, type Client } from "./client.js";
+import type { Client } from "./client.js";
+import { hasStatus } from "./refusal.js";
 import { pathOf } from "./resource.js";
 import { pause } from "./retry.js";
 

@@ -1,7 +1,8 @@
 import { metadataOf, type CompiledSet, type ResourceReport, type Unit } from "../admission/index.js";
 import { API_VERSION, KINDS, type Condition, type ResourceStatus } from "../api/index.js";
 import { formatDiagnostic, jsonEquals, type Json, type JsonObject } from "../json/index.js";
-import { hasStatus, MERGE_PATCH, type Client } from "./client.js";
+import { MERGE_PATCH, type Client } from "./client.js";
+import { hasStatus } from "./refusal.js";
 import { inParallel } from "./parallel.js";
 import { core, pathOf } from "./resource.js";
 import { ourResource, type ClusterSource } from "./source.js";
@@ -10,8 +11,8 @@ import { NAME } from "./webhooks.js";
 export type State = Pick<Condition, "type" | "status" | "reason" | "message">;
 
 const MAX_MESSAGE_LENGTH = 4096;
-/** The API server's limit for an Event. */
-const MAX_EVENT_LENGTH = 1000;
+/** The limit for a note in events.k8s.io, where these Events are served too. */
+const MAX_EVENT_BYTES = 1024;
 const WRITERS = 8;
 
 function readiness({ diagnostics, fault }: ResourceReport, refusal: string | undefined): State {
@@ -26,6 +27,10 @@ function readiness({ diagnostics, fault }: ResourceReport, refusal: string | und
     reason,
     message: message.slice(0, MAX_MESSAGE_LENGTH).toWellFormed(),
   };
+}
+
+function firstBytes(text: string, count: number): string {
+  return text.slice(0, new TextEncoder().encodeInto(text, new Uint8Array(count)).read);
 }
 
 function now(): string {
@@ -71,17 +76,18 @@ export class StatusWriter {
         };
       }
       const status = nextStatus(before, ready, generated(unit), generation as number);
-      if (!jsonEquals(before as Json, status as Json)) await this.patch(unit, before, status);
+      if (!jsonEquals(before as Json, status as Json)) await this.patch(unit, stored, before, status);
       this.written.set(uid, { over: stored, status });
     });
   }
 
-  private async patch(unit: Unit, before: ResourceStatus, status: ResourceStatus): Promise<void> {
-    const { uid } = metadataOf(unit.document.value);
+  private async patch(unit: Unit, stored: JsonObject, before: ResourceStatus, status: ResourceStatus): Promise<void> {
+    const { resourceVersion } = metadataOf(stored);
     const { plural } = KINDS.find(({ kind }) => kind === unit.kind)!;
     try {
-      // With the uid, it cannot land on a new resource of the same name.
-      const body = { metadata: { uid }, status };
+      // So it cannot land on a new resource of the same name; a uid is ignored here. After a conflict the watch
+      // brings the newer version, which is then written to.
+      const body = { metadata: { resourceVersion }, status };
       await this.client.call("PATCH", pathOf(ourResource(plural), unit.namespace, unit.name, "status"), {
         body,
         contentType: MERGE_PATCH,
@@ -108,7 +114,7 @@ export class StatusWriter {
       involvedObject: { apiVersion: API_VERSION, kind, namespace, name, uid: metadataOf(document.value).uid },
       type: status === "True" ? "Normal" : "Warning",
       reason,
-      message: message.slice(0, MAX_EVENT_LENGTH).toWellFormed() || type,
+      message: firstBytes(message, MAX_EVENT_BYTES) || type,
       source: { component: NAME },
       firstTimestamp: now(),
       lastTimestamp: now(),

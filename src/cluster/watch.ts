@@ -2,7 +2,8 @@ import type { IncomingMessage } from "node:http";
 import type { Logger } from "pino";
 import { metadataOf, textOf } from "../admission/index.js";
 import { isObject, type JsonObject } from "../json/index.js";
-import { ApiError, hasStatus, parseAnswer, type Client } from "./client.js";
+import { parseAnswer, type Client } from "./client.js";
+import { ApiError, hasStatus } from "./refusal.js";
 import { keyOf, pathOf, type Resource } from "./resource.js";
 import { backoffMs, pause } from "./retry.js";
 
@@ -101,8 +102,9 @@ export class Watch {
   }
 
   private failed(error: Error): void {
-    // Only a connection that merely broke is taken up where it was; after silence or an error nothing is trusted.
-    if ((error as NodeJS.ErrnoException).code === undefined) this.version = undefined;
+    // After silence or an error nothing is trusted. A connection that merely broke is taken up where it was, and so
+    // is a watch that a busy server put off, since a list would only add to its load.
+    if ((error as NodeJS.ErrnoException).code === undefined && !hasStatus(error, 429)) this.version = undefined;
     if (hasStatus(error, 410)) return;
     const { resource, namespace } = this.options;
     if (error.message !== this.error?.message)

@@ -52,7 +52,8 @@ export class JobRun implements Result {
   /** It may work by itself another time. */
   retry = false;
   readonly problems: Problem[] = [];
-  private secret = false;
+  /** Until the template has run, as when its trigger is gone, any name may have come from a Secret. */
+  private secret = true;
 
   constructor(
     readonly job: Job,

@@ -1,4 +1,4 @@
-import { ApiError } from "../client.js";
+import { ApiError, missingPermission, withoutValues } from "../refusal.js";
 import type { State } from "../status.js";
 import type { Job } from "./record.js";
 
@@ -22,16 +22,12 @@ export interface Result {
 
 const MAX_LISTED = 5;
 
-/** The API server quotes the values that it refuses, so only its words about permissions are safe for a Secret. */
+/** `secret` says that the object may hold a Secret's values. */
 export function problemOf(what: string, error: unknown, secret: boolean): Problem {
-  const status = error instanceof ApiError ? error.status : undefined;
-  const { message } = error as Error;
-  const [denied] = (status === 403 && /User "[^"]*" cannot \w+ resource .*/.exec(message)) || [];
+  const denied = missingPermission(error);
   if (denied !== undefined) return { reason: "Forbidden", message: `${what}: ${denied}` };
-  return {
-    reason: "Failed",
-    message: `${what}: ${secret && status ? `the API server answered ${status}` : message.slice(0, 500)}`,
-  };
+  const { message } = secret && error instanceof ApiError ? withoutValues(error) : (error as Error);
+  return { reason: "Failed", message: `${what}: ${message.slice(0, 500)}` };
 }
 
 /** The `Generated` condition. It holds nothing that changes by itself, so that it is not written again and again. */
