@@ -44,6 +44,9 @@ export function throttle(log: Logger): ThrottledLog {
 export function describeCrash(error: unknown): object {
   if (!(error instanceof Error)) return { type: typeof error };
   const stack = error.stack ?? "";
-  const frames = stack.slice(stack.indexOf(error.message) + error.message.length).split("\n");
+  // The stack starts with the message that the error was made with. If that has changed, its end cannot be found.
+  const head = `${error.message}\n`;
+  const start = stack.indexOf(head);
+  const frames = start < 0 ? [] : stack.slice(start + head.length).split("\n");
   return { type: error.name, stack: frames.filter((line) => line.startsWith("    at ")).map((line) => line.trim()) };
 }

@@ -95,7 +95,9 @@ export function produce(
       return attempt(review, template);
     } catch (error) {
       if (error instanceof Suspension) return error.answered.then(run);
-      return { error: explain(review, template.unit, error).summary };
+      const { unit } = template;
+      const secret = handlesSecrets(review, unit) || unit.generation.some(({ spec }) => spec.kind === "Secret");
+      return { error: explain(review, unit, error, secret).summary };
     }
   };
   return run();

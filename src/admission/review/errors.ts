@@ -36,10 +36,15 @@ export function explainDiagnostic(unit: TemplateUnit, diagnostic: Diagnostic): E
 }
 
 /** Whatever a template threw. A fault of ours follows the failure policy too, as the template's own do. */
-export function explain(review: Review, unit: TemplateUnit, error: unknown): Explanation {
+export function explain(
+  review: Review,
+  unit: TemplateUnit,
+  error: unknown,
+  secret: boolean = handlesSecrets(review, unit),
+): Explanation {
   if (!(error instanceof Failure || error instanceof Error)) throw error;
   const thrown = error instanceof Failure ? error : new Failure(`internal error: ${error.message}`);
-  const failure = handlesSecrets(review, unit) ? withoutData(thrown) : thrown;
+  const failure = secret ? withoutData(thrown) : thrown;
   if (failure instanceof SitedFailure) return explainDiagnostic(unit, failure.toDiagnostic(false));
   return { summary: failure.message, details: failure.message };
 }

@@ -18,6 +18,8 @@ const MAX_WARNING_LENGTH = 1024;
 export const MAX_WARNINGS = 64;
 /** As for Kubernetes' own policies. */
 const MAX_ANNOTATION_LENGTH = 10 * 1024;
+/** The API server sets no bound on a webhook's annotations, and a template may have thousands. */
+const MAX_ALL_ANNOTATIONS_LENGTH = 1024 * 1024;
 const MAX_LISTED = 50;
 /** The API server puts the webhook's name before a key, which must then be a label's name. */
 const MAX_KEY_LENGTH = 63;
@@ -41,7 +43,8 @@ function hash(text: string): string {
 function annotationKey({ id }: TemplateUnit, key: string): string {
   // No resource's name has an underscore, so a tenant cannot write another template's key.
   const whole = `${id.replace("/", "__")}_${key}`;
-  return whole.length <= MAX_KEY_LENGTH ? whole : `${whole.slice(0, MAX_KEY_LENGTH - 9)}_${hash(whole)}`;
+  const usable = whole.length <= MAX_KEY_LENGTH && whole !== "validation_failure";
+  return usable ? whole : `${whole.slice(0, MAX_KEY_LENGTH - 9)}_${hash(whole)}`;
 }
 
 /** What a review has to say so far. */
@@ -49,6 +52,7 @@ export class Findings {
   private denial: { readonly message: string; readonly reason: Reason } | undefined = undefined;
   private readonly warnings: string[] = [];
   private annotations: Map<string, Set<string>> | undefined = undefined;
+  private annotatedLength = 0;
   private lists: Map<string, Set<string>> | undefined = undefined;
 
   get denied(): boolean {
@@ -69,10 +73,10 @@ export class Findings {
   annotate(unit: TemplateUnit, key: string, value: string): void {
     const name = annotationKey(unit, key);
     this.annotations ??= new Map();
-    this.annotations.set(
-      name,
-      (this.annotations.get(name) ?? new Set<string>()).add(shortened(value, MAX_ANNOTATION_LENGTH)),
-    );
+    const [values, text] = [this.annotations.get(name) ?? new Set<string>(), shortened(value, MAX_ANNOTATION_LENGTH)];
+    if (values.has(text) || this.annotatedLength + text.length > MAX_ALL_ANNOTATIONS_LENGTH) return;
+    this.annotatedLength += text.length;
+    this.annotations.set(name, values.add(text));
   }
 
   /** Adds to an audit annotation that is a JSON list, shared by all templates. */

@@ -5,6 +5,8 @@ import type { Reason } from "./findings.js";
 
 export interface Refusal extends Explanation {
   readonly reason?: Reason;
+  /** For the audit log, if the summary is only for the requester. */
+  readonly logged?: string;
   /** Which validation it is. */
   readonly index?: number;
 }
@@ -26,9 +28,9 @@ export function deny(review: Review, unit: TemplateUnit, { summary, details, rea
 /** Does what `validationActions` says. */
 export function refuse(review: Review, unit: TemplateUnit, refusal: Refusal): TemplateResult {
   const { validationActions = ["Deny"] } = unit.spec;
-  const { summary, index = 0 } = refusal;
+  const { summary, logged = summary, index = 0 } = refusal;
   if (validationActions.includes("Audit")) {
-    review.findings.list("validation_failure", unit, summary, {
+    review.findings.list("validation_failure", unit, logged, {
       expressionIndex: index,
       validationActions: [...validationActions],
     });

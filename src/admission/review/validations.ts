@@ -6,9 +6,10 @@ import type { TemplateResult } from "./context.js";
 import { explain, handlesSecrets } from "./errors.js";
 import type { Invocation } from "./invocation.js";
 import { failed, refuse } from "./outcomes.js";
+import { forAuditLog } from "./secrets.js";
 
-/** Kubernetes falls back to the plain message past this length. */
-const MAX_MESSAGE_LENGTH = 5 * 1024;
+/** Kubernetes falls back to the plain message past this size. */
+const MAX_MESSAGE_BYTES = 5 * 1024;
 
 /** From the least to the most that a metric should tell. */
 const WEIGHTS: readonly TemplateResult[] = ["passed", "audited", "warned", "error", "denied"];
@@ -21,7 +22,7 @@ function computedMessage({ expansion }: Invocation, { message }: CompiledValidat
   try {
     const value = message && evaluate(message, expansion, bindings);
     const text = typeof value === "string" ? value.trim() : "";
-    return text.length > MAX_MESSAGE_LENGTH || text.includes("\n") ? "" : text;
+    return Buffer.byteLength(text) > MAX_MESSAGE_BYTES || text.includes("\n") ? "" : text;
   } catch (error) {
     if (error instanceof Failure) return "";
     throw error;
@@ -43,9 +44,10 @@ function validate(
     return failed(review, unit, { ...explain(review, unit, error), index }, true);
   }
   const plain = message?.trim() || `failed expression: ${expression.trim()}`;
-  const withheld = unit.spec.mode === "Audit" && handlesSecrets(review, unit);
+  const secret = handlesSecrets(review, unit);
+  const withheld = secret && unit.spec.mode === "Audit";
   const text = (!withheld && computedMessage(invocation, validation, bindings)) || plain;
-  return refuse(review, unit, { summary: text, details: text, reason, index });
+  return refuse(review, unit, { summary: text, details: text, logged: secret ? plain : text, reason, index });
 }
 
 function annotate(invocation: Invocation, shared: Bindings): TemplateResult {
@@ -64,7 +66,7 @@ function annotate(invocation: Invocation, shared: Bindings): TemplateResult {
           expression.site,
         );
       }
-      if (value?.trim()) review.findings.annotate(unit, key, value.trim());
+      if (value?.trim()) review.findings.annotate(unit, key, forAuditLog(invocation, value.trim()));
     } catch (error) {
       result = failed(review, unit, explain(review, unit, error), false);
     }
