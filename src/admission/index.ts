@@ -3,6 +3,7 @@ export { definitionFaults, reviewManifest, withDefinitions } from "./custom-reso
 export { asWritten } from "./as-written.js";
 export type { World } from "./guard/change.js";
 export { judge } from "./guard/judge.js";
+export { hasTooManyRules } from "./guard/limits.js";
 export { requestFor, type RequestOptions } from "./request.js";
 export type { ReviewOptions } from "./review/context.js";
 export { dispatch, review } from "./review/dispatch.js";

@@ -26,3 +26,4 @@ export {
   type Meter,
   type StringMap,
 } from "./values/value.js";
+export { OutputBudget } from "./values/output-budget.js";

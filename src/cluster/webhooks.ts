@@ -1,4 +1,5 @@
 import {
+  hasTooManyRules,
   rangePath,
   takesPart,
   type CompiledSet,
@@ -98,7 +99,14 @@ function catchAll(runs: readonly Run[]): Run {
   return { traits: { ...collapse(runs).traits, failurePolicy: "Ignore" }, rules: [EVERYTHING] };
 }
 
+/** A catch-all that needs no look at the rules, which past their limit may multiply into millions. */
+function blindCatchAll(phase: Phase): Run {
+  const { traits, rules } = catchAll([]);
+  return { traits: phase === "mutate" ? { ...traits, reinvocationPolicy: "Never" } : traits, rules };
+}
+
 function boundedTenantRuns(units: readonly TemplateUnit[], phase: Phase): Run[] {
+  if (units.some(({ spec }) => hasTooManyRules(spec))) return [blindCatchAll(phase)];
   const runs = cutIntoRuns(units, phase);
   const fits = (some: readonly Run[]): boolean =>
     some.length <= MAX_TENANT_RUNS && JSON.stringify(some).length <= MAX_TENANT_BYTES;

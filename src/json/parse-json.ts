@@ -6,18 +6,28 @@ import { MAX_DEPTH, type Json } from "./value.js";
 /** `JSON.parse` builds any depth before we can refuse it. Up to this length, that costs a few MiB at most. */
 const SHORT_TEXT = 256 * 1024;
 
+interface JsonLimits {
+  readonly maxDepth?: number;
+  /** Of lists and maps. It is checked only in a text of more than 256 KiB. */
+  readonly maxContainers?: number;
+}
+
 /** Strict JSON, as programs send it. Of a repeated key the last value counts. Errors never quote the text. */
-export function parseJson(text: string, options?: { readonly maxDepth?: number }): Json {
-  const maxDepth = options?.maxDepth ?? MAX_DEPTH;
-  if (text.length <= SHORT_TEXT || !nestsDeeper(text, maxDepth)) {
-    try {
-      const value = JSON.parse(text) as Json;
-      if (isNative(value, maxDepth)) return value;
-    } catch {
-      // Our own parser names the place and the cause.
-    }
+export function parseJson(text: string, limits?: JsonLimits): Json {
+  const maxDepth = limits?.maxDepth ?? MAX_DEPTH;
+  const native = text.length <= SHORT_TEXT || survey(text, maxDepth, limits?.maxContainers ?? Infinity);
+  return (native ? parseNatively(text, maxDepth) : undefined) ?? parseExactly(text, maxDepth);
+}
+
+/** A function of its own, so that a value which will not do is garbage by the time the text is parsed again. */
+function parseNatively(text: string, maxDepth: number): Json | undefined {
+  try {
+    const value = JSON.parse(text) as Json;
+    return isNative(value, maxDepth) ? value : undefined;
+  } catch {
+    // Our own parser names the place and the cause.
+    return undefined;
   }
-  return parseExactly(text, maxDepth);
 }
 
 /**
@@ -42,21 +52,34 @@ export function isNative(value: Json | undefined, depthLeft: number): boolean {
   return true;
 }
 
-function nestsDeeper(text: string, maxDepth: number): boolean {
+/** Whether `JSON.parse` may have a long text: it is not too deep, and no key may be a number, which wastes memory. */
+function survey(text: string, maxDepth: number, maxContainers: number): boolean {
   let depth = 0;
-  let inString = false;
+  let containers = 0;
+  let numbered = false;
+  let first = 0;
   for (let at = 0; at < text.length && depth <= maxDepth; at++) {
     const code = text.charCodeAt(at);
-    if (code === 0x22) inString = !inString;
-    else if (inString) at += code === 0x5c ? 1 : 0;
-    else if (code === 0x5b || code === 0x7b) depth++;
+    if (code === 0x22) {
+      first = text.charCodeAt(++at);
+      while (at < text.length && text.charCodeAt(at) !== 0x22) at += text.charCodeAt(at) === 0x5c ? 2 : 1;
+    } else if (code === 0x3a) numbered ||= first === 0x5c || (first >= 0x30 && first <= 0x39);
     else if (code === 0x5d || code === 0x7d) depth--;
+    else if (code === 0x5b || code === 0x7b) {
+      depth++;
+      if (++containers > maxContainers)
+        throw errorIn(text, `the data has more than ${maxContainers} lists and maps`, at);
+    }
   }
-  return depth > maxDepth;
+  return depth <= maxDepth && !numbered;
+}
+
+function errorIn(text: string, message: string, offset: number): Error {
+  return errorAt({ ...positionIn(text, offset), text: "" }, message);
 }
 
 function parseExactly(text: string, maxDepth: number): Json {
-  const error = (message: string, offset: number): Error => errorAt({ ...positionIn(text, offset), text: "" }, message);
+  const error = (message: string, offset: number): Error => errorIn(text, message, offset);
   const reader = new JsonReader(text, { maxDepth, handWritten: false, error });
   const value = reader.value();
   if (reader.peek() !== undefined) throw error("expected the text to end after the JSON value", reader.at);

@@ -16,6 +16,8 @@ export type Path = readonly (string | number)[];
 /** How deeply data may nest. It keeps every recursive walk well inside the stack. */
 export const MAX_DEPTH = 1000;
 
+const HIGHEST_INDEX = 2 ** 32 - 2;
+
 const ORDER = Symbol("key order");
 
 /** An object that has a key which JavaScript would move carries its true order. */
@@ -52,9 +54,11 @@ export function getKey<T>(object: Readonly<Record<string, T>>, key: string): T |
 }
 
 export function setKey<T>(object: Record<string, T>, key: string, value: T): void {
-  let order = (object as Ordered<T>)[ORDER];
-  if (order === undefined && startsWithDigit(key)) order = recordOrder(object, Object.keys(object));
+  const order = (object as Ordered<T>)[ORDER];
   if (order !== undefined && !Object.hasOwn(object, key)) order.push(key);
+  if (order === undefined && startsWithDigit(key)) {
+    recordOrder(object, Object.keys(object).concat(Object.hasOwn(object, key) ? [] : key));
+  }
   if (key === "__proto__") {
     Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
   } else {
@@ -71,15 +75,19 @@ export function deleteKey<T>(object: Record<string, T>, key: string): void {
 
 /** A shallow copy with the same key order. */
 export function copyObject<T>(object: Readonly<Record<string, T>>): Record<string, T> {
-  const copy = { ...object };
-  const order = (object as Ordered<T>)[ORDER];
-  if (order !== undefined) recordOrder(copy, [...order]);
+  if ((object as Ordered<T>)[ORDER] === undefined) return { ...object };
+  const copy: Record<string, T> = {};
+  for (const key of keysOf(object)) setKey(copy, key, object[key]!);
   return copy;
 }
 
-function recordOrder(object: object, order: string[]): string[] {
+function recordOrder(object: Record<string, unknown>, order: string[]): void {
+  // For the key "999" V8 makes room for 1,500 values, unless the object has once had a very high index.
+  if (!(HIGHEST_INDEX in object)) {
+    object[HIGHEST_INDEX] = null;
+    Reflect.deleteProperty(object, HIGHEST_INDEX);
+  }
   Object.defineProperty(object, ORDER, { value: order });
-  return order;
 }
 
 /** An integer in its one right form: a `number` if it is safe. */

@@ -4,6 +4,9 @@ import { align } from "./align.js";
 /** The operations of RFC 6902 that a diff needs. */
 export type PatchOperation = { op: "add" | "replace"; path: string; value: Json } | { op: "remove"; path: string };
 
+/** Each path repeats the keys above it, so many changes under one long key could print as gigabytes. */
+const MAX_PATH_BYTES = 4 * 1024 * 1024;
+
 function pointerTo(parent: string, key: string): string {
   return `${parent}/${/[~/]/.test(key) ? key.replaceAll("~", "~0").replaceAll("/", "~1") : key}`;
 }
@@ -47,5 +50,16 @@ function diffValues(patch: PatchOperation[], path: string, before: Json, after: 
 export function diff(before: Json, after: Json): PatchOperation[] {
   const patch: PatchOperation[] = [];
   if (before !== after) diffValues(patch, "", before, after);
-  return patch;
+  let pathBytes = 0;
+  for (const { path } of patch) pathBytes += path.length;
+  return pathBytes > MAX_PATH_BYTES && isObject(before) && isObject(after) ? coarseDiff(before, after) : patch;
+}
+
+/** Sets each top-level field that has changed as a whole. */
+function coarseDiff(before: JsonObject, after: JsonObject): PatchOperation[] {
+  return [...new Set([...keysOf(before), ...keysOf(after)])].flatMap((key): PatchOperation[] => {
+    const [path, value] = [pointerTo("", key), getKey(after, key)];
+    if (value === undefined) return [{ op: "remove", path }];
+    return jsonEquals(getKey(before, key), value) ? [] : [{ op: "add", path, value }];
+  });
 }

@@ -2,6 +2,8 @@ import { copyObject, deleteKey, getKey, isObject, keysOf, setKey, type Json, typ
 
 /** Counts work, in units of about 100 ns, and throws when there has been too much. */
 export interface Meter {
+  /** What is copied counts toward this. */
+  readonly shared?: { spend(bytes: number, containers: number): void };
   charge(units: number): void;
 }
 

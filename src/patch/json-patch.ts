@@ -23,8 +23,9 @@ function measure(draft: Draft, value: Json, depth: number): number {
 function clone(meter: Meter, value: Json): Json {
   meter.charge(8);
   if (value === WRITTEN_NULL) return null;
+  if (typeof value !== "object" || value === null) return value;
+  meter.shared?.spend(0, 1);
   if (Array.isArray(value)) return value.map((item) => clone(meter, item));
-  if (!isObject(value)) return value;
   const copy: JsonObject = {};
   for (const key of keysOf(value)) setKey(copy, key, clone(meter, value[key]!));
   return copy;
@@ -96,6 +97,7 @@ function copy(draft: Draft, from: string, path: string, room: number): number {
   const place = draft.locate(path, "path", "write");
   const size = measure(draft, value, place.depth);
   if (size > room) draft.fail("the copies of this patch add up to more than 3 MiB");
+  draft.meter.shared?.spend(size, 0);
   draft.insert(place, value === WRITTEN_NULL ? value : clone(draft.meter, value));
   return size;
 }

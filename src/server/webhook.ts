@@ -21,6 +21,9 @@ export interface TemplateSource {
 /** The longest `timeoutSeconds` that a webhook configuration may have. */
 const MAX_TIMEOUT_SECONDS = 30;
 
+/** A body of 7 MiB can hold millions, which would not fit into the heap. */
+const BODY_LIMITS = { maxContainers: 500_000 };
+
 /** The routes that the API server calls. */
 export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger): Express {
   const complain = throttle(log);
@@ -75,7 +78,8 @@ export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger
   const phases: Phase[] = source.judge ? ["mutate", "validate", "resources"] : ["mutate", "validate"];
   for (const phase of phases) {
     app
-      .route(`/${phase}{/*range}`)
+      // Without a parameter, which express would decode, printing a stack trace for each bad escape.
+      .route(new RegExp(`^/${phase}(?:/|$)`))
       .post(async (request, response) => {
         const start = performance.now();
         let outcome: Outcome;
@@ -113,7 +117,7 @@ function rangeIn(path: string): TemplateRange | undefined {
 
 function readReview(body: string): AdmissionReview {
   try {
-    return readAdmissionReview(parseJson(body));
+    return readAdmissionReview(parseJson(body, BODY_LIMITS));
   } catch (error) {
     if (!(error instanceof DiagnosticError)) throw error;
     throw new HttpError(400, `the body is not an AdmissionReview: ${error.message}`);

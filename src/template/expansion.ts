@@ -1,5 +1,13 @@
 import type { Bindings, Limits, Value } from "../cel/index.js";
-import { Evaluation, Failure, JsonWriter, quoted, type JsonOptions, type List } from "../cel/internal.js";
+import {
+  Evaluation,
+  Failure,
+  JsonWriter,
+  quoted,
+  type JsonOptions,
+  type List,
+  type OutputBudget,
+} from "../cel/internal.js";
 import { didYouMean, type Json } from "../json/index.js";
 import type { Expression } from "./expression.js";
 import type { Site } from "./site.js";
@@ -48,6 +56,7 @@ export class Expansion extends Evaluation {
   writer: JsonWriter | undefined;
   private wholeWriter: JsonWriter | undefined = undefined;
   private readonly maxBytes: number | undefined;
+  readonly shared: OutputBudget | undefined;
   /** How many values have been left out because a key is missing. */
   drops = 0;
   private depth = 0;
@@ -60,6 +69,7 @@ export class Expansion extends Evaluation {
     this.dropMissing = options.dropMissing;
     this.writer = new JsonWriter(options);
     this.maxBytes = options.maxBytes;
+    this.shared = options.shared;
   }
 
   /** A subclass is told of each value that is left out because a key is missing. */
@@ -67,7 +77,7 @@ export class Expansion extends Evaluation {
 
   /** A value as JSON, with the lists and maps that were left empty. It counts toward the limit on output. */
   writeWhole(value: Value): Json | undefined {
-    return (this.wholeWriter ??= new JsonWriter({ maxBytes: this.maxBytes })).write(value);
+    return (this.wholeWriter ??= new JsonWriter({ maxBytes: this.maxBytes, shared: this.shared })).write(value);
   }
 
   findFragment(name: string): Fragment {

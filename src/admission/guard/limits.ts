@@ -1,4 +1,4 @@
-import { readResource, type ResourceRule } from "../../api/index.js";
+import { readResource, type ResourceRule, type TemplateSpec } from "../../api/index.js";
 import { printJson, type Json } from "../../json/index.js";
 import { homeOf, specOf, type Change } from "./change.js";
 
@@ -22,8 +22,15 @@ function entriesOf({ apiGroups, apiVersions, resources }: ResourceRule): number 
 
 function ruleEntries(value: Json | undefined): number {
   const { resource } = readResource({ value: value ?? null });
-  if (resource?.kind !== "Template") return 0;
-  const { matchConstraints, matchResources } = resource.spec;
+  return resource?.kind === "Template" ? entriesIn(resource.spec) : 0;
+}
+
+/** Such a Template was stored while nothing judged it. */
+export function hasTooManyRules(spec: TemplateSpec): boolean {
+  return entriesIn(spec) > MAX_RULE_ENTRIES;
+}
+
+function entriesIn({ matchConstraints, matchResources }: TemplateSpec): number {
   return sum(
     [matchConstraints, matchResources ?? {}].flatMap(({ resourceRules = [], excludeResourceRules = [] }) => [
       ...resourceRules.map((rule) => entriesOf(rule) * (rule.resourceNames?.length || 1)),

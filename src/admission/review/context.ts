@@ -1,4 +1,5 @@
 import type { AdmissionRequest } from "../../api/index.js";
+import type { OutputBudget } from "../../cel/internal.js";
 import type { Json } from "../../json/index.js";
 import { UNKNOWN_KIND_SCHEMA, type Schema } from "../../schema/index.js";
 import type { CompiledSet } from "../compile/set.js";
@@ -26,6 +27,8 @@ export class Review {
   readonly lookup: Lookup;
   /** As the templates so far have left it. */
   object: Json;
+  /** For what mutations add to the object. */
+  output: OutputBudget | undefined = undefined;
   private knownSchema: Schema | undefined = undefined;
 
   constructor(

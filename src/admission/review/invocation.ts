@@ -143,11 +143,12 @@ export class Invocation {
 }
 
 /** One for a template with all its params, so that they share its budget. */
-export function startExpansion({ options }: Review, { scope, unit }: LinkedTemplate): Expansion {
+export function startExpansion({ options, output }: Review, { scope, unit }: LinkedTemplate): Expansion {
   const settings = {
     dropMissing: unit.spec.missingKeys !== "Error",
     prune: true,
     maxBytes: MAX_OUTPUT_BYTES,
+    shared: output,
     budget: TEMPLATE_COST_BUDGET,
     deadline: options.deadline,
   };

@@ -1,5 +1,5 @@
 import type { Value } from "../../cel/index.js";
-import { Failure } from "../../cel/internal.js";
+import { Failure, OutputBudget } from "../../cel/internal.js";
 import type { LinkedTemplate, Phase } from "../compile/template-index.js";
 import type { TemplateUnit } from "../compile/units.js";
 import { mismatch } from "../match.js";
@@ -14,8 +14,14 @@ import { runValidations, weightier } from "./validations.js";
 
 type Params = readonly Value[];
 
+/** For all the mutations of one review, so that many templates cannot fill the heap between them. */
+const MAX_OUTPUT_BYTES = 8 * 1024 * 1024;
+const MAX_OUTPUT_CONTAINERS = 200_000;
+
 /** Nothing is taken on until the last mutation for the last params has worked, so a failure leaves no trace. */
 function mutateFor(review: Review, template: LinkedTemplate, params: Params): TemplateResult | undefined {
+  const output = (review.output ??= new OutputBudget(MAX_OUTPUT_BYTES, MAX_OUTPUT_CONTAINERS));
+  output.refund();
   const expansion = startExpansion(review, template);
   let { object } = review;
   let ran = false;
@@ -26,7 +32,9 @@ function mutateFor(review: Review, template: LinkedTemplate, params: Params): Te
     if (object !== null) object = applyMutations(invocation, object);
     ran = true;
   }
-  return ran ? commit(review, template.unit, object) : undefined;
+  const result = ran ? commit(review, template.unit, object) : undefined;
+  if (result === "mutated") output.keep();
+  return result;
 }
 
 function validateFor(review: Review, template: LinkedTemplate, params: Params): TemplateResult | undefined {

@@ -3,6 +3,7 @@ import { adopt, typeNameOf } from "./adopt.js";
 import { encodeBase64 } from "./bytes.js";
 import { fail, Failure, quoted } from "./failure.js";
 import { KeyedMap } from "./map.js";
+import type { OutputBudget } from "./output-budget.js";
 import {
   CelObject,
   EMPTIED_LIST,
@@ -21,31 +22,43 @@ export interface JsonOptions {
   readonly maxBytes?: number;
   /** Leave out a list or map whose contents were all left out. */
   readonly prune?: boolean;
+  /** What is written counts toward this too. */
+  readonly shared?: OutputBudget;
 }
 
 /** The longest string that V8 makes is about twice this. */
 const DEFAULT_MAX_BYTES = 256 * 1024 * 1024;
 
+const NOT_A_BYTE_EACH = /[^ !#-[\]-~]/;
+
+/** With its quotes. An escape makes six bytes of one character. */
+function printedBytes(text: string): number {
+  return NOT_A_BYTE_EACH.test(text) ? Buffer.byteLength(JSON.stringify(text)) : text.length + 2;
+}
+
 /** Copies values into JSON. `undefined` means that the value is left out. */
 export class JsonWriter {
   readonly prune: boolean;
   private readonly maxBytes: number;
+  private readonly shared: OutputBudget | undefined;
   private bytes = 0;
 
   constructor(options: JsonOptions = {}) {
     this.prune = options.prune ?? false;
     this.maxBytes = options.maxBytes ?? DEFAULT_MAX_BYTES;
+    this.shared = options.shared;
   }
 
-  spend(bytes: number): void {
+  spend(bytes: number, containers: number = 0): void {
     if ((this.bytes += bytes) > this.maxBytes) {
       throw new Failure(`the output is larger than the limit of ${this.maxBytes} bytes`, "limit");
     }
+    this.shared?.spend(bytes, containers);
   }
 
   write(value: Value, depth: number = 0): Json | undefined {
     if (typeof value === "string") {
-      this.spend(value.length + 2);
+      this.spend(printedBytes(value));
       return value;
     }
     if (depth > MAX_DEPTH) fail(`the output is nested more than ${MAX_DEPTH} levels deep`);
@@ -72,7 +85,7 @@ export class JsonWriter {
   }
 
   private writeList(list: List, depth: number): Json[] | undefined {
-    this.spend(list.length + 1);
+    this.spend(list.length + 1, 1);
     const result: Json[] = [];
     for (const item of list) {
       const json = this.write(item, depth + 1);
@@ -86,9 +99,9 @@ export class JsonWriter {
     const keys = keysOf(map);
     const result: JsonObject = {};
     let emptied = keys.length > 0 || map === EMPTIED_MAP;
-    this.spend(1);
+    this.spend(1, 1);
     for (const key of keys) {
-      this.spend(key.length + 4);
+      this.spend(printedBytes(key) + 2);
       const item = map[key];
       const json = item === undefined ? undefined : this.write(item, depth + 1);
       if (json === undefined) continue;
