@@ -60,6 +60,12 @@ rules:
     resources: [clusterroles]
     resourceNames: [celgraft]
     verbs: [get]
+  - apiGroups: [""]
+    resources: [configmaps, resourcequotas, limitranges]
+    verbs: [get, list, watch, create, patch, delete]
+  - apiGroups: [networking.k8s.io]
+    resources: [networkpolicies]
+    verbs: [get, list, watch, create, patch, delete]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -72,22 +78,6 @@ aggregationRule:
   clusterRoleSelectors:
     - matchLabels:
         celgraft.io/aggregate-to-controller: "true"
----
-apiVersion: rbac.authorization.k8s.io/v1
-kind: ClusterRole
-metadata:
-  name: celgraft-generate
-  labels:
-    app.kubernetes.io/name: celgraft
-    app.kubernetes.io/version: "0.1.0"
-    celgraft.io/aggregate-to-controller: "true"
-rules:
-  - apiGroups: [""]
-    resources: [configmaps, resourcequotas, limitranges]
-    verbs: [get, list, watch, create, patch, delete]
-  - apiGroups: [networking.k8s.io]
-    resources: [networkpolicies]
-    verbs: [get, list, watch, create, patch, delete]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole

@@ -38,6 +38,21 @@ rules:
     resources: [clusterroles]
     resourceNames: [celgraft]
     verbs: [get]
+  {{- /*
+  These are not aggregated: when a part and its aggregate are deleted together, as on uninstalling, Kubernetes may
+  create the aggregate again, and that would stop the next install.
+  */}}
+  {{- if .Values.rbac.generateDefaults }}
+  - apiGroups: [""]
+    resources: [configmaps, resourcequotas, limitranges]
+    verbs: [get, list, watch, create, patch, delete]
+  - apiGroups: [networking.k8s.io]
+    resources: [networkpolicies]
+    verbs: [get, list, watch, create, patch, delete]
+  {{- end }}
+  {{- with .Values.rbac.extraRules }}
+  {{- toYaml . | nindent 2 }}
+  {{- end }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -49,35 +64,6 @@ aggregationRule:
   clusterRoleSelectors:
     - matchLabels:
         celgraft.io/aggregate-to-controller: "true"
-{{- if .Values.rbac.generateDefaults }}
----
-apiVersion: rbac.authorization.k8s.io/v1
-kind: ClusterRole
-metadata:
-  name: celgraft-generate
-  labels:
-    {{- include "celgraft.labels" . | nindent 4 }}
-    celgraft.io/aggregate-to-controller: "true"
-rules:
-  - apiGroups: [""]
-    resources: [configmaps, resourcequotas, limitranges]
-    verbs: [get, list, watch, create, patch, delete]
-  - apiGroups: [networking.k8s.io]
-    resources: [networkpolicies]
-    verbs: [get, list, watch, create, patch, delete]
-{{- end }}
-{{- with .Values.rbac.extraRules }}
----
-apiVersion: rbac.authorization.k8s.io/v1
-kind: ClusterRole
-metadata:
-  name: celgraft-extra
-  labels:
-    {{- include "celgraft.labels" $ | nindent 4 }}
-    celgraft.io/aggregate-to-controller: "true"
-rules:
-  {{- toYaml . | nindent 2 }}
-{{- end }}
 {{- range list "celgraft" "celgraft-aggregated" }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
