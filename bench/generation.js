@@ -43,7 +43,7 @@ const onboarding = template("onboarding", {
 // No controller manager aggregates the chart's roles here, and none competes for the two cores.
 const binding = {
   metadata: { name: "generate" },
-  roleRef: { kind: "ClusterRole", name: "celgraft-generate" },
+  roleRef: { kind: "ClusterRole", name: "celgraft" },
   subjects: [{ kind: "ServiceAccount", name: "celgraft", namespace: "celgraft" }],
 };
 

@@ -46,7 +46,7 @@ export interface ObjectKind {
   readonly kind: string;
 }
 
-export const NAMESPACE_LABEL = "kubernetes.io/metadata.name";
+const NAMESPACE_LABEL = "kubernetes.io/metadata.name";
 
 export function findKind(catalog: Catalog, { apiVersion, kind }: ObjectKind): KindInfo | undefined {
   const { group, version } = splitApiVersion(apiVersion);

@@ -50,7 +50,7 @@ export function isExempt({ resource: { group, resource } }: Target, native: bool
 }
 
 /** A request for a Namespace carries that Namespace's own name as its namespace. */
-export function isForNamespace({ resource }: Target): boolean {
+function isForNamespace({ resource }: Target): boolean {
   return resource.group === "" && resource.resource === "namespaces";
 }
 

@@ -1,11 +1,5 @@
 export { API_GROUP, API_VERSION, KINDS } from "./kinds.js";
-export type {
-  CelgraftResource,
-  FragmentResource,
-  KindDefinition,
-  ReferenceDataResource,
-  TemplateResource,
-} from "./kinds.js";
+export type { KindDefinition } from "./kinds.js";
 export { OPERATIONS, type LabelSelector, type MatchResources, type ResourceRule } from "./match.js";
 export { objectMeta } from "./meta.js";
 export type { Condition, ObjectMeta, ResourceStatus } from "./meta.js";
@@ -21,17 +15,13 @@ export type {
   UserInfo,
 } from "./review.js";
 export type {
-  AuditAnnotation,
   FragmentSpec,
   Generation,
   MatchCondition,
   Mutation,
-  ParamKind,
-  ParamRef,
   ReferenceDataSpec,
   TemplateSpec,
   Validation,
-  ValidationAction,
   Variable,
 } from "./specs.js";
 export { readTest, testSchema, type Expectation, type TestCase, type TestFile } from "./test-file.js";

@@ -212,12 +212,8 @@ export const referenceDataSpec = object("What expressions read as ref.NAME: exac
 
 export type MatchCondition = Infer<typeof matchCondition>;
 export type Variable = Infer<typeof variable>;
-export type ParamKind = Infer<typeof paramKind>;
-export type ParamRef = Infer<typeof paramRef>;
 export type Mutation = Infer<typeof mutation>;
 export type Validation = Infer<typeof validation>;
-export type ValidationAction = Infer<typeof validationAction>;
-export type AuditAnnotation = Infer<typeof auditAnnotation>;
 export type Generation = Infer<typeof generation>;
 export type TemplateSpec = Infer<typeof templateSpec>;
 export type FragmentSpec = Infer<typeof fragmentSpec>;

@@ -1,14 +1,14 @@
 // What the folders built on the engine need beyond its public face.
-export type { CheckedAst, TypeDiagnostic } from "./checker/checker.js";
+export type { CheckedAst } from "./checker/checker.js";
 export { overloadsFor, type ResolvedCall } from "./checker/declarations.js";
 export { noOverloadMessage } from "./checker/messages.js";
 export { optionalContent, type Fields } from "./checker/types.js";
-export { traversal, type FunctionDeclaration, type Overload, type Struct } from "./library/declare.js";
+export { traversal, type FunctionDeclaration, type Struct } from "./library/declare.js";
 export { dns1123Label, dns1123Subdomain, labelValue, qualifiedName } from "./library/kubernetes/names.js";
 export { placed } from "./runtime/dispatch.js";
 export { Evaluation, type Plan } from "./runtime/evaluation.js";
 export { plan, type Planner, type Step } from "./runtime/planner.js";
-export { childrenOf, forEachNode, operandsOf, type Ast, type Call, type Expr } from "./syntax/ast.js";
+export { childrenOf, forEachNode, type Ast, type Call, type Expr } from "./syntax/ast.js";
 export { findClosingBrace } from "./syntax/lexer.js";
 export { readsOf, selectionsFrom, type Selection } from "./syntax/selections.js";
 export { adopt, typeNameOf } from "./values/adopt.js";

@@ -15,7 +15,7 @@ interface Selection {
 
 const CONFIG_MAP = { apiVersion: "v1", kind: "ConfigMap" };
 
-export function formatSelector({ matchLabels = {}, matchExpressions = [] }: LabelSelector = {}): string | undefined {
+function formatSelector({ matchLabels = {}, matchExpressions = [] }: LabelSelector = {}): string | undefined {
   const terms = [
     ...Object.entries(matchLabels).map(([key, value]) => `${key}=${value}`),
     ...matchExpressions.map(({ key, operator, values = [] }) => {

@@ -26,7 +26,7 @@ export interface Endpoint {
 
 /** The name of our Service, Lease, ClusterRole and webhook configurations. */
 export const NAME = "celgraft";
-export const GUARD_PATH = "/resources";
+const GUARD_PATH = "/resources";
 
 const NAME_LABEL = "kubernetes.io/metadata.name";
 

@@ -6,6 +6,7 @@ export { parseDocument, parseDocuments } from "./documents.js";
 export { DiagnosticError, formatDiagnostic, formatPath } from "./format.js";
 export { parseJson } from "./parse-json.js";
 export { pastedAdvice } from "./pasted.js";
+export { escapeStep, unescapeStep } from "./pointer.js";
 export { locateIn, positionIn, subdocument } from "./position.js";
 export { printJson } from "./print-json.js";
 export { printYaml } from "./print-yaml.js";

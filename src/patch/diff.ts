@@ -1,3 +1,4 @@
+import { escapeStep } from "../json/pointer.js";
 import { getKey, isObject, jsonEquals, keysOf, type Json, type JsonObject } from "../json/value.js";
 import { align } from "./align.js";
 
@@ -8,7 +9,7 @@ export type PatchOperation = { op: "add" | "replace"; path: string; value: Json 
 const MAX_PATH_BYTES = 4 * 1024 * 1024;
 
 function pointerTo(parent: string, key: string): string {
-  return `${parent}/${/[~/]/.test(key) ? key.replaceAll("~", "~0").replaceAll("/", "~1") : key}`;
+  return `${parent}/${escapeStep(key)}`;
 }
 
 function diffObjects(patch: PatchOperation[], path: string, before: JsonObject, after: JsonObject): void {

@@ -1,3 +1,4 @@
+import { unescapeStep } from "../json/pointer.js";
 import { copyObject, deleteKey, getKey, isObject, keysOf, setKey, type Json, type JsonObject } from "../json/value.js";
 
 /** Counts work, in units of about 100 ns, and throws when there has been too much. */
@@ -41,7 +42,7 @@ export class Draft {
   locate(pointer: string, field: "path" | "from", purpose: "read" | "write"): Place {
     this.meter.charge(20 + pointer.length);
     const steps = pointer.split("/").slice(1);
-    const keys = steps.map((step) => step.replaceAll("~1", "/").replaceAll("~0", "~"));
+    const keys = steps.map(unescapeStep);
     const last = keys.pop() ?? this.fail(`'${field}' must name a member, as in /metadata/labels`);
     const enter = (value: Json | undefined, step: number): Container => {
       const usable = typeof value === "object" && value !== null && (purpose === "read" || value !== WRITTEN_NULL);

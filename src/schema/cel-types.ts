@@ -22,7 +22,7 @@ const ruleTypes = new WeakMap<Schema, Type>();
 let unnamed = 0;
 
 /** How a rule spells a field, or `undefined` if it cannot reach the field. */
-export function escapeFieldName(name: string): string | undefined {
+function escapeFieldName(name: string): string | undefined {
   if (RESERVED.has(name)) return `__${name}__`;
   if (!/^[a-zA-Z_./-][\w./-]*$/.test(name)) return undefined;
   return name.replace(/__|[./-]/g, (text) => `__${ESCAPES[text]}__`);

@@ -8,5 +8,5 @@ export { typeProblem } from "./constraints.js";
 export { fingerprint, isEmpty, itemKey, storedValue } from "./identity.js";
 export { fieldSchema, holdsNull, type Alternatives, type OpenApiSchema, type Schema } from "./types.js";
 export { checkSchema } from "./check-schema.js";
-export { validateWithRules, type Violation } from "./run-rules.js";
+export { validateWithRules } from "./run-rules.js";
 export { unknownFields, validateValue, withDefaults } from "./validate.js";

@@ -12,7 +12,7 @@ import { didYouMean, type Json } from "../json/index.js";
 import type { Expression } from "./expression.js";
 import type { Site } from "./site.js";
 
-export const MAX_FRAGMENT_DEPTH = 32;
+const MAX_FRAGMENT_DEPTH = 32;
 
 /** As much as a map literal costs in Kubernetes, which is what a fragment takes the place of. */
 const FRAGMENT_CALL_COST = 30;

@@ -1,3 +1,4 @@
+import { unescapeStep } from "../../json/index.js";
 import { didYouMean } from "../../json/index.js";
 import { celTypeOf, fieldSchema, type Schema } from "../../schema/index.js";
 import { unknownField } from "./fields.js";
@@ -47,7 +48,7 @@ function follow(
   let schema: Schema | undefined = root.schema;
   for (const token of tokens) {
     const owner: Schema | undefined = schema;
-    const key = token.replaceAll("~1", "/").replaceAll("~0", "~");
+    const key = unescapeStep(token);
     if (owner === undefined) break;
     if (owner.type === "array") {
       if (!/^(?:-?\d+|-)$/.test(key))

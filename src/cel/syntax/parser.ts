@@ -10,7 +10,7 @@ import { BINARY_LEVELS } from "./operators.js";
 export const MAX_EXPRESSION_DEPTH = 250;
 export const MAX_EXPRESSION_LENGTH = 100_000;
 
-export const RESERVED_WORDS: ReadonlySet<string> = new Set(
+const RESERVED_WORDS: ReadonlySet<string> = new Set(
   "as break const continue else for function if import let loop namespace package return var void while".split(" "),
 );
 const KEYWORD_VALUES = new Map<string, Value>([
