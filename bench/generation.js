@@ -40,13 +40,6 @@ const onboarding = template("onboarding", {
   })),
 });
 
-// No controller manager aggregates the chart's roles here, and none competes for the two cores.
-const binding = {
-  metadata: { name: "generate" },
-  roleRef: { kind: "ClusterRole", name: "celgraft" },
-  subjects: [{ kind: "ServiceAccount", name: "celgraft", namespace: "celgraft" }],
-};
-
 async function each(items, work) {
   const queue = items.values();
   const worker = async () => {
@@ -78,7 +71,6 @@ export function run() {
     const create = async (path, body) => strictEqual((await cluster.request("POST", path, body)).status, 201);
     const templates = "/apis/celgraft.io/v1alpha1/clustertemplates";
     const names = (by) => Array.from({ length: NAMESPACES }, (_, index) => `${by}-${index}`);
-    await create("/apis/rbac.authorization.k8s.io/v1/clusterrolebindings", binding);
     await create(templates, labelling);
     for (const by of ["plain", "celgraft"])
       await each(names(by), (name) => create("/api/v1/namespaces", { metadata: { name, labels: { by } } }));

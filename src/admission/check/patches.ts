@@ -1,5 +1,4 @@
-import { unescapeStep } from "../../json/index.js";
-import { didYouMean } from "../../json/index.js";
+import { didYouMean, unescapeStep } from "../../json/index.js";
 import { celTypeOf, fieldSchema, type Schema } from "../../schema/index.js";
 import { unknownField } from "./fields.js";
 import { fit, type Output, type Slot } from "./output.js";
