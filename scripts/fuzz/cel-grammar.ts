@@ -47,7 +47,7 @@ export function anyExpression(dice: Dice, depth = 1 + dice.below(4)): string {
     () => `${dice.word(FUNCTIONS)}(${dice.some(1, dice.chance(0.7) ? 1 : 3, any, ", ")})`,
     () => `${operand()}.${dice.word(METHODS)}(${dice.some(0, 2, any, ", ")})`,
     () =>
-      `${operand()}.${dice.word(MACROS)}(${dice.word("x x x,y")}, ${dice.some(1, dice.chance(0.8) ? 1 : 2, any, ", ")})`,
+      `${operand()}.${dice.word(MACROS)}(${dice.word("x x x x x x,y x,y x,x .x __result__")}, ${dice.some(1, dice.chance(0.8) ? 1 : 2, any, ", ")})`,
     () => `[${items(() => optional() + any())}]`,
     () => `{${items(() => `${optional()}${any()}: ${any()}`)}}`,
     () => `${dice.word(NAMES)}{${items(() => `${optional()}${dice.word(FIELDS)}: ${any()}`)}}`,

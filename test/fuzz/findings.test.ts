@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { Environment, printAst } from "../../src/cel/index.js";
+import { Environment, INT, printAst } from "../../src/cel/index.js";
 import { parseJson } from "../../src/json/index.js";
 
 const environment = new Environment();
@@ -18,6 +18,13 @@ describe("CEL syntax", () => {
 
   it.each(["if", "if.a", "if.a()", "if.`a`{}", "if.{}", "if(){}"])("refuses the reserved word in %s", (source) => {
     expect(() => environment.parse(source)).toThrow("'if' is a reserved word");
+  });
+
+  it("lets a macro declare a name with a leading dot, which nothing can read", () => {
+    const withData = environment.extend({ variables: { data: INT } });
+    expect(withData.compile("[1].map(.data, [data, .data])").evaluate({ data: 5 })).toEqual([[5, 5]]);
+    expect(reprint("[1].all(.i, true)")).toBe("[1].all(.i, true)");
+    expect(() => environment.compile("[1].all(.i, .i > 0)")).toThrow(/'\.?i'/);
   });
 
   it.each(["1.5.sortBy(x, x)", "'a'.sortBy(x, x)", "{'a': 1}.sortBy(x, x)"])("does not compile %s", (source) => {

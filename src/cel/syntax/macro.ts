@@ -68,8 +68,9 @@ export class ExprBuilder {
 
   /** The name in an argument that declares a variable. */
   variableName(expr: Expr): string {
-    const simple = expr.kind === "identifier" && !expr.name.startsWith(".");
-    return simple ? expr.name : this.fail(expr, "expected the name of a variable here");
+    if (expr.kind !== "identifier") this.fail(expr, "expected the name of a variable here");
+    // Kubernetes lets `.x` be declared, but `.x` always reads a global. No source can spell this name.
+    return expr.name.startsWith(".") ? `#${expr.name}` : expr.name;
   }
 
   fail(at: Expr, message: string): never {
