@@ -100,9 +100,12 @@ place(
 );
 place(join(dist, "cli", "package.json"), '{"type": "commonjs"}\n');
 
+// esbuild leaves some characters in patterns and comments, and one of them would double the text's size in memory.
+const source = program.text.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+
 // Named by its content, since V8 tells a cache's source only by its length.
-const bundle = `cli-${createHash("sha256").update(program.text).digest("hex").slice(0, 12)}.cjs`;
-place(join(chunks, bundle), program.text);
+const bundle = `cli-${createHash("sha256").update(source).digest("hex").slice(0, 12)}.cjs`;
+place(join(chunks, bundle), source);
 const warmUp = join(root, "scripts", "warm-up.yaml");
 place(
   join(dist, "cli", "main.js"),
