@@ -33,5 +33,10 @@ export function send(response: ServerResponse, status: number, type: string, bod
 
 export function sendText(response: ServerResponse, status: number, text: string): void {
   response.setHeader("X-Content-Type-Options", "nosniff");
-  send(response, status, "text/plain; charset=utf-8", `${text}\n`);
+  const [type, body] = ["text/plain; charset=utf-8", `${text}\n`];
+  const { req: request } = response;
+  if (request.complete || response.shouldKeepAlive) return send(response, status, type, body);
+  // Closing on a client that is still sending would reset the connection, and lose the answer.
+  response.writeHead(status, { "Content-Type": type, "Content-Length": Buffer.byteLength(body) }).write(body);
+  request.on("end", () => response.end()).resume();
 }

@@ -89,3 +89,12 @@ test("a thousand tenants, or a thousand selectors, fit into one configuration", 
   expect(webhooks(many((i) => simple(`shop/t${i}`, selecting(i))))).toHaveLength(1);
   expect(JSON.stringify(webhooks(many((i) => simple(`t${i}`, selecting(i))))).length).toBeLessThan(500_000);
 });
+
+test("a tenant's rules that were stored past their limit are not multiplied out", () => {
+  const resourceRules = Array.from({ length: 5000 }, () => rule(["pods"]));
+  const [only, ...rest] = webhooks([
+    simple("shop/t", { ...matching(...resourceRules), matchResources: { resourceRules } }),
+  ]);
+  expect(only).toMatchObject({ failurePolicy: "Ignore", reinvocationPolicy: "Never", rules: [{ resources: ["*/*"] }] });
+  expect(rest).toEqual([]);
+});
