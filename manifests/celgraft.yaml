@@ -263,7 +263,7 @@ spec:
             failureThreshold: 6
           resources:
             limits:
-              memory: 384Mi
+              memory: 768Mi
             requests:
               cpu: 100m
               memory: 192Mi

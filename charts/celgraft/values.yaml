@@ -46,14 +46,14 @@ rbac:
   # Let whoever has `view` read them.
   aggregateToView: false
 
-# Keep the memory limit at least 128 MiB above the heap.
+# Keep the memory limit 512 MiB above the heap: connections, bodies and answers lie outside it.
 heapMiB: 256
 resources:
   requests:
     cpu: 100m
     memory: 192Mi
   limits:
-    memory: 384Mi
+    memory: 768Mi
 
 podDisruptionBudget:
   enabled: true

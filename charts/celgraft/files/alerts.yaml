@@ -37,3 +37,9 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: The webhook configurations cannot be written, so new templates may not be called.
+      - alert: CelgraftOverloaded
+        expr: sum by (instance, reason) (rate(celgraft_shed_total[5m])) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} keeps giving up requests or connections ({{ $labels.reason }})."
