@@ -7,7 +7,7 @@ export { traversal, type FunctionDeclaration, type Struct } from "./library/decl
 export { dns1123Label, dns1123Subdomain, labelValue, qualifiedName } from "./library/kubernetes/names.js";
 export { placed } from "./runtime/dispatch.js";
 export { Evaluation, type Plan } from "./runtime/evaluation.js";
-export { plan, type Planner, type Step } from "./runtime/planner.js";
+export { compileMeter, plan, type Planner, type Step } from "./runtime/planner.js";
 export { childrenOf, forEachNode, type Ast, type Call, type Expr } from "./syntax/ast.js";
 export { findClosingBrace } from "./syntax/lexer.js";
 export { readsOf, selectionsFrom, type Selection } from "./syntax/selections.js";

@@ -7,6 +7,7 @@ import { createApp, HttpError, send, sendText } from "./http.js";
 import { Arrival, Intake } from "./intake.js";
 import { describeCrash, throttle, type Logger } from "./log.js";
 import type { Metrics, Outcome, Phase } from "./metrics.js";
+import { Pauses } from "./pauses.js";
 
 /** Where templates come from. */
 export interface TemplateSource {
@@ -27,6 +28,7 @@ const BODY_LIMITS = { maxContainers: 500_000 };
 /** The routes that the API server calls. */
 export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger): Express {
   const complain = throttle(log);
+  const pauses = new Pauses();
   const intake = new Intake((reason) => metrics.observeShed(reason));
 
   function decide(
@@ -44,7 +46,8 @@ export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger
       // The cause goes only to the requester, because it may quote the object.
       if (result === "error") complain("warn", { template, ...identify(request) }, "template failed");
     };
-    return dispatch(set, request, [phase], { deadline, range, observe }, source.live?.(deadline));
+    const pause = (): Promise<void> => pauses.wait(deadline);
+    return dispatch(set, request, [phase], { deadline, range, observe, pause }, source.live?.(deadline));
   }
 
   async function answer(

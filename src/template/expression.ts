@@ -1,5 +1,5 @@
 import type { Bindings, Environment, Type, Value } from "../cel/index.js";
-import { plan, type Ast, type CheckedAst, type Evaluation, type Plan } from "../cel/internal.js";
+import { compileMeter, plan, type Ast, type CheckedAst, type Evaluation, type Plan } from "../cel/internal.js";
 import { DiagnosticError, pastedAdvice, type Diagnostic } from "../json/index.js";
 import { markRemovals } from "./library.js";
 import { diagnosticAt, sited, type Site } from "./site.js";
@@ -19,6 +19,8 @@ const PLAIN_TEXT = /^(?:(?:--?)?[\p{L}\w./](?:[\p{L}\w./:@%, -]|(?<=\w)=(?=[\w/]
 export class Compiler {
   readonly diagnostics: Diagnostic[] = [];
   readonly expressions: Expression[] = [];
+  /** One for all the expressions, so that a resource cannot multiply the limit. */
+  private readonly meter = compileMeter();
 
   constructor(protected environment: Environment) {}
 
@@ -46,7 +48,7 @@ export class Compiler {
   private finish(site: Site, checked: CheckedAst): Expression {
     const { root, source, types } = checked;
     if (source.includes("remove_property")) markRemovals(root);
-    const compiled = plan(checked, this.environment.declarations);
+    const compiled = plan(checked, this.environment.declarations, this.meter);
     const expression = { site, ast: { root, source }, type: types.get(root.id)!, plan: compiled };
     this.expressions.push(expression);
     return expression;

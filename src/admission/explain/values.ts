@@ -7,7 +7,7 @@ import type { Expression } from "../../template/index.js";
 const MAX_SHOWN = 100;
 const MAX_KEYS_LISTED = 12;
 const ACCESSES = ["_[_]", "_[?_]", "_?._"];
-const FREE: Meter = { charge: () => undefined };
+const FREE: Meter = { charge: () => undefined, effort: () => undefined };
 
 /** The loop variables around a node, each with the values that it takes. */
 type Locals = ReadonlyMap<string, () => Value[]>;

@@ -1,5 +1,5 @@
 import type { AdmissionRequest } from "../../api/index.js";
-import type { OutputBudget } from "../../cel/internal.js";
+import { Failure, type OutputBudget } from "../../cel/internal.js";
 import type { Json } from "../../json/index.js";
 import { UNKNOWN_KIND_SCHEMA, type Schema } from "../../schema/index.js";
 import type { CompiledSet } from "../compile/set.js";
@@ -29,6 +29,8 @@ export class Review {
   object: Json;
   /** For what mutations add to the object. */
   output: OutputBudget | undefined = undefined;
+  /** How many mutations the running template has applied. */
+  patches = 0;
   private knownSchema: Schema | undefined = undefined;
 
   constructor(
@@ -39,6 +41,11 @@ export class Review {
   ) {
     this.lookup = live ? new RememberingLookup(live, set.lookup) : set.lookup;
     this.object = request.object ?? null;
+  }
+
+  /** For work that is not an expression's, which reads the clock by itself. */
+  checkTime(now: number = performance.now()): void {
+    if (now > (this.options.deadline ?? Infinity)) throw new Failure("the review ran out of time", "limit");
   }
 
   get schema(): Schema {

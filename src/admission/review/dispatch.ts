@@ -9,7 +9,15 @@ import { Suspension, type LiveLookup } from "./live.js";
 import { runTemplate } from "./run-template.js";
 import type { Verdict } from "./verdict.js";
 
-/** A review under way. It can stop at a template that waits for an answer, and go on from there. */
+/** A review that has had the thread for this long pauses before its next template. */
+const SLICE_MS = 20;
+
+export interface DispatchOptions extends ReviewOptions {
+  /** Lets other work run. The review goes on when the promise is kept. */
+  readonly pause?: () => Promise<void>;
+}
+
+/** A review under way. It can stop at a template, to wait for an answer or to let others run, and go on from there. */
 class Dispatch {
   private readonly original: Json;
   private phase: Phase = "mutate";
@@ -21,6 +29,7 @@ class Dispatch {
   constructor(
     private readonly review: Review,
     private readonly phases: Phase[],
+    private readonly pause: DispatchOptions["pause"],
   ) {
     this.original = review.object;
   }
@@ -55,12 +64,15 @@ class Dispatch {
 
   private runTemplates(): void {
     const { review, phase, templates } = this;
-    const { range } = review.options;
+    const { range, deadline = Infinity } = review.options;
     let start = performance.now();
+    const sliceEnd = start + SLICE_MS;
     // After a denial, later validations still have their warnings and annotations to give.
     for (; this.next < templates.length && !(phase === "mutate" && review.findings.denied); this.next++) {
       const template = templates[this.next]!;
       if (range !== undefined && !inRange(template.unit, range)) continue;
+      // Past the deadline no template runs, so the rest is quick.
+      if (start > sliceEnd && start <= deadline && this.pause) throw new Suspension(this.pause());
       const result = runTemplate(review, template, phase, start);
       if (result === undefined) continue;
       const { native, spec } = template.unit;
@@ -72,15 +84,15 @@ class Dispatch {
   }
 }
 
-/** Runs these phases in turn. The verdict is a promise only if `live` had to be waited for. */
+/** Runs these phases in turn. The verdict is a promise only if `live` or `pause` had to be waited for. */
 export function dispatch(
   set: CompiledSet,
   request: AdmissionRequest,
   phases: readonly Phase[],
-  options: ReviewOptions,
+  options: DispatchOptions,
   live?: LiveLookup,
 ): Verdict | Promise<Verdict> {
-  return new Dispatch(new Review(set, request, options, live), [...phases]).run();
+  return new Dispatch(new Review(set, request, options, live), [...phases], options.pause).run();
 }
 
 /** What the cluster would do with a request: every template's mutations, and then the validations on their result. */

@@ -7,6 +7,14 @@ import { evaluate, sited, SitedFailure, type Overlay, type Site } from "../../te
 import { checkTypeNames, StructValue } from "../compile/patch-types.js";
 import type { CompiledMutation } from "../compile/units.js";
 import type { Invocation } from "./invocation.js";
+import { patchEffort, weightOf } from "./patch-effort.js";
+
+/** A template's first mutations are not measured, which would slow the usual ones. The object's size bounds them. */
+const UNMEASURED_PATCHES = 2;
+
+function payFor({ expansion, review }: Invocation, object: Json, change: unknown): void {
+  if (review.patches > UNMEASURED_PATCHES) expansion.effort(patchEffort(object, change));
+}
 
 /** A JSON patch left something that is not an object of its kind. Kubernetes never ignores that. */
 export class Undecodable extends Failure {}
@@ -19,7 +27,8 @@ function describe({ message, path }: PatchError): string {
   return path.length > 0 ? `${message} at ${formatPath(path)}` : message;
 }
 
-function jsonPatch({ expansion, review }: Invocation, result: Value, object: Json): Json {
+function jsonPatch(invocation: Invocation, result: Value, object: Json): Json {
+  const { expansion, review } = invocation;
   const list = adopt(result);
   if (!isList(list)) fail(`expected a list of JSONPatch{…} but the expression gave ${typeNameOf(list)}`);
   const operations = list.map((item) => {
@@ -30,6 +39,7 @@ function jsonPatch({ expansion, review }: Invocation, result: Value, object: Jso
     return operation;
   });
   const patched = applyJsonPatch(object, operations, expansion);
+  payFor(invocation, object, patched);
   try {
     return decodeAs(patched, object, review.schema);
   } catch (error) {
@@ -37,23 +47,32 @@ function jsonPatch({ expansion, review }: Invocation, result: Value, object: Jso
   }
 }
 
-function configuration({ expansion, review }: Invocation, result: Value, object: Json): Json {
+function configuration(invocation: Invocation, result: Value, object: Json): Json {
+  const { expansion, review } = invocation;
   if (!isStruct(result, "Object")) fail(`expected Object{…} but the expression gave ${typeNameOf(result)}`);
   // Written first, which bounds the size of what is then walked.
   const written = expansion.writeWhole(result) as JsonObject;
   checkTypeNames(result, "Object", expansion);
+  payFor(invocation, object, written);
   return applyConfiguration(object, written, review.schema);
 }
 
 function run(invocation: Invocation, mutation: CompiledMutation, bindings: Bindings, object: Json): Json {
   const { expansion, review } = invocation;
+  if (++review.patches > UNMEASURED_PATCHES) {
+    review.checkTime();
+    // Expressions see a copy of an object whose schema has doubles.
+    if (bindings.object !== object) expansion.effort(weightOf(object));
+  }
   if (mutation.type !== "template") {
     const result = evaluate(mutation.expression, expansion, bindings);
     const patched = (mutation.type === "jsonPatch" ? jsonPatch : configuration)(invocation, result, object);
     return defaultChanges(patched, object, review.schema);
   }
   const overlay = mutation.body.expand(expansion, bindings) as Overlay | undefined;
-  return overlay === undefined ? object : merge(object, overlay, review.schema, mutation.options);
+  if (overlay === undefined) return object;
+  payFor(invocation, object, overlay);
+  return merge(object, overlay, review.schema, mutation.options);
 }
 
 /** Gives whatever goes wrong in the work its place, unless it has one. */

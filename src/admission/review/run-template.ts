@@ -1,5 +1,5 @@
 import type { Value } from "../../cel/index.js";
-import { Failure, OutputBudget } from "../../cel/internal.js";
+import { OutputBudget } from "../../cel/internal.js";
 import type { LinkedTemplate, Phase } from "../compile/template-index.js";
 import type { TemplateUnit } from "../compile/units.js";
 import { mismatch } from "../match.js";
@@ -22,10 +22,12 @@ const MAX_OUTPUT_CONTAINERS = 200_000;
 function mutateFor(review: Review, template: LinkedTemplate, params: Params): TemplateResult | undefined {
   const output = (review.output ??= new OutputBudget(MAX_OUTPUT_BYTES, MAX_OUTPUT_CONTAINERS));
   output.refund();
+  review.patches = 0;
   const expansion = startExpansion(review, template);
   let { object } = review;
   let ran = false;
   for (const each of params) {
+    if (params.length > 1) review.checkTime();
     const invocation = new Invocation(review, template, each, expansion);
     if (invocation.unmetCondition(object) !== undefined) continue;
     // A deletion has no object to change.
@@ -43,6 +45,7 @@ function validateFor(review: Review, template: LinkedTemplate, params: Params): 
   for (const each of params) {
     const invocation = new Invocation(review, template, each, expansion);
     try {
+      if (params.length > 1) review.checkTime();
       if (invocation.unmetCondition(review.object) === undefined)
         result = weightier(result, runValidations(invocation));
     } catch (error) {
@@ -71,11 +74,10 @@ export function runTemplate(
   now: number,
 ): TemplateResult | undefined {
   const { unit, fault } = template;
-  const { options } = review;
   try {
     if (!matches(review, unit, phase)) return undefined;
     if (fault !== undefined) return failed(review, unit, explainDiagnostic(unit, fault), phase === "validate");
-    if (now > (options.deadline ?? Infinity)) throw new Failure("the review ran out of time", "limit");
+    review.checkTime(now);
     return (phase === "mutate" ? mutateFor : validateFor)(review, template, collectParams(review, unit));
   } catch (error) {
     return failed(review, unit, explain(review, unit, error), false);

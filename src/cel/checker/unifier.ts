@@ -70,7 +70,10 @@ export class Unifier {
       if (++nodes > MAX_TYPE_NODES) return DYN;
       const type = this.follow(start);
       if (type.kind === "parameter") return final ? DYN : type;
-      return type.parameters.length === 0 ? type : { ...type, parameters: type.parameters.map(fill) };
+      if (type.parameters.length === 0) return type;
+      // Sharing what is known already keeps nested macros from copying a deep type at every node.
+      const parameters = type.parameters.map(fill);
+      return parameters.every((each, index) => each === type.parameters[index]) ? type : { ...type, parameters };
     };
     return fill(root);
   }

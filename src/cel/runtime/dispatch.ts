@@ -5,11 +5,15 @@ import type { BySize, Overload } from "../library/declare.js";
 import { adopt, typeNameOf } from "../values/adopt.js";
 import { Failure } from "../values/failure.js";
 import { CelObject, isList, Kind, kindOf, type List, type Meter, type Value } from "../values/value.js";
+import { EFFORTS } from "./efforts.js";
 import type { Evaluation } from "./evaluation.js";
 import type { Step } from "./planner.js";
 
 /** See `cheapIfAmbiguous`. */
 const AMBIGUOUS_DISCOUNT = 8;
+
+/** Of wording the error. */
+const MISMATCH_EFFORT = 40;
 
 const MASKS: Record<Type["kind"], number> = {
   dyn: Kind.Any,
@@ -68,7 +72,16 @@ interface Target {
 /** Nothing fits it. */
 const NO_TARGET: Target = { parameters: [], first: 0, second: 0, cost: undefined, run: () => null };
 
-function targetOf({ parameters, cost, cheapIfAmbiguous, run }: Overload, ambiguous: boolean): Target {
+function withEffort(id: string, arity: number, run: Target["run"]): Target["run"] {
+  const effort = EFFORTS.get(id);
+  if (effort === undefined) return run;
+  return (...operands) => {
+    (operands[arity] as Meter).effort(effort(operands[0] as Value, operands[1] as Value));
+    return run(...operands);
+  };
+}
+
+function targetOf({ id, parameters, cost, cheapIfAmbiguous, run }: Overload, ambiguous: boolean): Target {
   const [first = 0, second = 0] = parameters.map((type) => (needsCloserLook(type) ? 0 : maskOf(type)));
   const discounted: BySize | undefined =
     cost && ((...sizes): number => Math.max(1, Math.floor(cost(...sizes) / AMBIGUOUS_DISCOUNT)));
@@ -77,7 +90,7 @@ function targetOf({ parameters, cost, cheapIfAmbiguous, run }: Overload, ambiguo
     first,
     second,
     cost: ambiguous && cheapIfAmbiguous ? discounted : cost,
-    run: run as Target["run"],
+    run: withEffort(id, parameters.length, run as Target["run"]),
   };
 }
 
@@ -158,6 +171,7 @@ export class Dispatcher {
     for (const target of this.targets) {
       if (target.parameters.every((type, i) => fits(type, values[i]!, meter))) return target;
     }
+    meter.effort(MISMATCH_EFFORT + this.targets.length * 4);
     throw new Failure(noOverloadMessage(this.site.callable, this.site.member, values.map(typeNameOf)));
   }
 }

@@ -1,5 +1,5 @@
 import { Failure } from "../values/failure.js";
-import type { Meter, Value } from "../values/value.js";
+import type { List, Meter, Value } from "../values/value.js";
 
 /** The variables' values, by name. */
 export type Bindings = Readonly<Record<string, unknown>>;
@@ -19,6 +19,9 @@ export const DEFAULT_COST_LIMIT = 1_000_000;
 /** About a millisecond of work. Reading the clock more often would show in the benchmarks. */
 const COST_BETWEEN_CLOCK_READS = 10_000;
 
+/** About 10 ms. Ordinary expressions stay below it, and so cost what they do in Kubernetes. */
+const FREE_EFFORT = 100_000;
+
 /** What the planner makes of an expression. */
 export interface Plan {
   readonly step: (evaluation: Evaluation) => Value;
@@ -35,6 +38,8 @@ export class Evaluation implements Meter {
   cost = 0;
   bindings = NO_BINDINGS;
   locals = NO_LOCALS;
+  keyLists: WeakMap<object, List> | null = null;
+  private freeEffort = FREE_EFFORT;
   /** What the running expression may bring `cost` to, or -1 when none runs. */
   private ceiling = -1;
   /** Below this cost no limit needs a look. */
@@ -45,6 +50,12 @@ export class Evaluation implements Meter {
 
   charge(units: number): void {
     if ((this.cost += units) > this.checkpoint) this.checkLimits();
+  }
+
+  effort(units: number): void {
+    const left = this.freeEffort - units;
+    this.freeEffort = Math.max(left, 0);
+    if (left < 0) this.charge(-left);
   }
 
   /** Runs an expression. One that starts inside another counts toward that one's limit. It throws `Failure`. */

@@ -131,6 +131,7 @@ function collectStep(planner: Planner, source: Range, shape: Shape<"collect">): 
 /** Adds a key and a value, or with no value every entry of a map. */
 export function insertEntry(map: MapBuilder, keyOrMap: Value, value: Value | undefined, meter: Meter): void {
   if (value !== undefined) {
+    meter.effort(4);
     if (!map.add(mapKey(keyOrMap), value)) fail("insert failed: the key is in the map already");
     return;
   }

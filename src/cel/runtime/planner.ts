@@ -5,7 +5,7 @@ import type { Overload } from "../library/declare.js";
 import { qualifiedName, type Ast, type Call, type Expr, type Select } from "../syntax/ast.js";
 import { expressionDiagnostic } from "../syntax/error.js";
 import { Failure } from "../values/failure.js";
-import { isList, isPlainMap, type Value } from "../values/value.js";
+import { isList, isPlainMap, type Meter, type Value } from "../values/value.js";
 import { Dispatcher } from "./dispatch.js";
 import { DEFAULT_COST_LIMIT, Evaluation, type Plan } from "./evaluation.js";
 import { listStep, mapStep, structStep } from "./literals.js";
@@ -32,8 +32,13 @@ interface Local {
 }
 
 /** Compiles an AST to closures. Without types, every mistake waits until the step that has it runs. */
-export function plan(ast: Ast | CheckedAst, declarations: Declarations): Plan {
-  return new Planner(ast, declarations).run();
+export function plan(ast: Ast | CheckedAst, declarations: Declarations, meter: Meter = compileMeter()): Plan {
+  return new Planner(ast, declarations, meter).run();
+}
+
+/** Bounds the work of every `prepare` together, such as compiling constant patterns. Expressions may share one. */
+export function compileMeter(): Meter {
+  return new Evaluation({ budget: 2 * DEFAULT_COST_LIMIT });
 }
 
 export class Planner {
@@ -41,8 +46,6 @@ export class Planner {
   private readonly diagnostics: Diagnostic[] = [];
   private readonly constants = new Map<unknown, Value>();
   private readonly locals: Local[] = [];
-  /** Bounds the work of every `prepare` together. */
-  private readonly meter = new Evaluation({ budget: DEFAULT_COST_LIMIT });
   private localCount = 0;
   private cost = 0;
   private nodes = 0;
@@ -50,6 +53,7 @@ export class Planner {
   constructor(
     private readonly ast: Ast | CheckedAst,
     private readonly declarations: Declarations,
+    private readonly meter: Meter,
   ) {
     this.checked = "overloads" in ast ? ast : undefined;
   }

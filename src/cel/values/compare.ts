@@ -103,6 +103,7 @@ export function equals(left: Value, right: Value, meter: Meter, depth: number = 
 function equalLists(a: List, b: List, meter: Meter, depth: number): boolean {
   if (a.length !== b.length) return false;
   meter.charge(Math.ceil(a.length / 10));
+  if (a.length > 16) meter.effort(a.length >> 3);
   for (let i = 0; i < a.length; i++) {
     if (!equals(a[i]!, b[i]!, meter, depth)) return false;
   }
@@ -111,9 +112,11 @@ function equalLists(a: List, b: List, meter: Meter, depth: number): boolean {
 
 function equalMaps(a: MapValue, b: MapValue, meter: Meter, depth: number): boolean {
   meter.charge(1);
+  meter.effort(1);
   const keys = mapKeys(a, meter);
   if (keys.length !== mapKeys(b, meter).length) return false;
   for (const key of keys) {
+    meter.effort(2);
     const other = mapGet(b, key);
     if (other === undefined || !equals(mapGet(a, key)!, other, meter, depth)) return false;
   }

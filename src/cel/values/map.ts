@@ -38,8 +38,19 @@ export function mapGet(map: MapValue, key: Value): Value | undefined {
 
 /** JavaScript can neither count nor walk an object's keys without listing them all, so that is charged. */
 export function mapKeys(map: MapValue, meter: Meter): List {
-  const keys = map instanceof KeyedMap ? Array.from(map.entries.values(), ([key]) => key) : presentKeys(map);
+  const keys = meter.keyLists?.get(map) ?? listKeys(map, meter);
   meter.charge(keys.length >> 2);
+  return keys;
+}
+
+/** Up to this many keys are quick to list. */
+const FEW_KEYS = 16;
+
+function listKeys(map: MapValue, meter: Meter): List {
+  const keys = map instanceof KeyedMap ? Array.from(map.entries.values(), ([key]) => key) : presentKeys(map);
+  if (keys.length <= FEW_KEYS) return keys;
+  meter.effort(2 * keys.length);
+  if (meter.keyLists !== undefined) (meter.keyLists ??= new WeakMap()).set(map, keys);
   return keys;
 }
 

@@ -38,9 +38,13 @@ export const MAX_UINT = 2n ** 64n - 1n;
 /** Takes the cost of work before the work is done, and throws once a limit is passed. */
 export interface Meter {
   charge(units: number): void;
+  /** For work that Kubernetes does not charge for. It is free up to an allowance, and charged from there on. */
+  effort(units: number): void;
+  /** The keys of large maps, if the meter has a place for them. No value changes during an evaluation. */
+  keyLists?: WeakMap<object, List> | null;
 }
 
-export const UNMETERED: Meter = { charge: (): void => undefined };
+export const UNMETERED: Meter = { charge: (): void => undefined, effort: (): void => undefined };
 
 /** The base of every value that is not plain data. Extend it to add a type of your own. */
 export abstract class CelObject {

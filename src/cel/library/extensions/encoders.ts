@@ -24,6 +24,7 @@ class MeteredWriter extends JsonWriter {
 
   override spend(bytes: number): void {
     this.meter.charge(traversal(bytes));
+    this.meter.effort(5);
   }
 }
 

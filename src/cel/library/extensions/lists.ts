@@ -85,6 +85,7 @@ function sortByKeys(list: List, givenKeys: List, meter: Meter): List {
   const order = keys.map((_, i) => i);
   order.sort((i, j) => {
     meter.charge(Math.min(sizeOf(keys[i]!), sizeOf(keys[j]!)) >> 5);
+    meter.effort(1);
     return compareOrTie(keys[i]!, keys[j]!);
   });
   return order.map((i) => list[i]!);

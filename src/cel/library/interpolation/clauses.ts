@@ -65,6 +65,7 @@ export class Formatter {
       result += template.slice(from, at);
       const { verb, precision, end } = clauseAt(template, at);
       from = end;
+      this.meter.effort(2);
       if (verb === "%") {
         result += "%";
       } else {
@@ -100,12 +101,14 @@ export class Formatter {
     const x = this.dialect.real(value);
     if (x === undefined) return undefined;
     this.meter.charge(digitsCost(x, precision));
+    this.meter.effort(verb === "f" ? 10 : 50);
     return verb === "f" ? this.dialect.fixed(x, precision) : this.dialect.scientific(x, precision);
   }
 
   private hex(value: Value): string | undefined {
     if (typeof value !== "string" && !(value instanceof Uint8Array)) return undefined;
     this.meter.charge(value.length >> 1);
+    this.meter.effort(4 + 2 * value.length);
     return Array.from(typeof value === "string" ? encodeUtf8(value) : value, (byte) => HEX[byte]).join("");
   }
 
@@ -127,11 +130,13 @@ export class Formatter {
     const integer = integerIn(value);
     if (integer !== undefined) return String(integer);
     this.meter.charge(2);
+    this.meter.effort(12);
     return this.dialect.scalar(value) ?? refuse("s", value);
   }
 
   private nested(item: Value, depth: number): string {
     this.meter.charge(1);
+    this.meter.effort(typeof item === "object" ? 5 : 3);
     const value = adopt(item);
     return this.dialect.nested(value, this.meter) ?? this.text(value, depth + 1);
   }
@@ -139,7 +144,10 @@ export class Formatter {
   private map(map: MapValue, depth: number): string {
     const entries = mapKeys(map, this.meter)
       .map((key) => [this.nested(key, depth), this.nested(mapGet(map, key)!, depth)])
-      .sort(([a], [b]) => compareStrings(a!, b!));
+      .sort(([a], [b]) => {
+        this.meter.effort(2 + (a!.length >> 4));
+        return compareStrings(a!, b!);
+      });
     return this.joined(
       "{",
       entries.map(([key, value]) => key! + this.dialect.keySeparator + value!),

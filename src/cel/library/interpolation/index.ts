@@ -19,6 +19,7 @@ const ALLOWANCE = 8;
 function withAllowance(meter: Meter): Meter {
   let left = ALLOWANCE;
   return {
+    effort: (units): void => meter.effort(units),
     charge: (units): void => {
       if (units > left) meter.charge(units - left);
       left = Math.max(0, left - units);

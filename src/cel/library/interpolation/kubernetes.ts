@@ -24,6 +24,7 @@ function escape(character: string): string {
 function quote(text: string, meter: Meter): string {
   const escaped = text.replace(NEEDS_ESCAPE, (character) => {
     meter.charge(1);
+    meter.effort(2);
     return escape(character);
   });
   return `"${escaped}"`;
@@ -44,11 +45,13 @@ function nested(value: Value, meter: Meter): string | undefined {
   }
   if (value instanceof Timestamp || value instanceof Duration) {
     meter.charge(4);
+    meter.effort(20);
     return `${value instanceof Timestamp ? "timestamp" : "duration"}("${scalar(value)}")`;
   }
   const x = doubleIn(value);
   if (x === undefined) return undefined;
   meter.charge(digitsCost(x, DEFAULT_PRECISION));
+  meter.effort(12);
   return Number.isFinite(x) ? signOf(x) + fixed(x, DEFAULT_PRECISION) : `"${formatDouble(x)}"`;
 }
 

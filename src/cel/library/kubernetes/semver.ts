@@ -38,6 +38,7 @@ class Version extends CelObject {
 
   compare(other: Version, meter: Meter): number {
     meter.charge(surcharge(this.text.length + other.text.length, 64));
+    meter.effort(Math.min(this.prerelease.length, other.prerelease.length) >> 2);
     const releaseLast = Number(this.prerelease.length === 0) - Number(other.prerelease.length === 0);
     return compareLists(this.numbers, other.numbers) || releaseLast || compareLists(this.prerelease, other.prerelease);
   }

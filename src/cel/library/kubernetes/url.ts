@@ -83,6 +83,7 @@ function queryOf({ query }: Url, meter: Meter): StringMap {
   const parameters: Record<string, string[]> = {};
   if (pairs.length > MAX_PARAMETERS) return parameters;
   meter.charge(Math.max(0, pairs.length - 8) * 2);
+  meter.effort(pairs.length * (query.includes("%") ? 40 : 10));
   const decode = (text: string): string => unescapeText(text.replaceAll("+", " "));
   for (const pair of pairs) {
     if (pair === "" || pair.includes(";") || badEscape(pair) !== undefined) continue;

@@ -1,9 +1,9 @@
 import type { RE2JS } from "re2js";
 import { fail, quoted } from "../../values/failure.js";
-import type { Meter } from "../../values/value.js";
+import { UNMETERED, type Meter } from "../../values/value.js";
 import { PaidCache } from "../cache.js";
 import { traversal } from "../declare.js";
-import { compileCost } from "./compile-cost.js";
+import { compilePrice } from "./compile-cost.js";
 import { re2 } from "./engine.js";
 
 const PATTERNS_KEPT = 64;
@@ -16,6 +16,18 @@ const MAX_STATE_BYTES = 256 * 1024;
 
 /** At worst a search runs every instruction at every character. */
 const STEPS_PER_UNIT = 64;
+
+/** What a search without remembered states really gets through for a unit. */
+export const STEPS_PER_EFFORT = 4;
+
+/** The parts of the engine's automaton that are metered. */
+interface Automaton {
+  readonly numClasses: number;
+  /** Called for each state that is built. */
+  closure(instructions: unknown, flags: number): { pcs: readonly number[] };
+  /** `null` if the states do not fit, and the slow search has to take over. */
+  match(input: { endPos(): number }, from: number, anchor: number): boolean | null;
+}
 
 /**
  * An alternative that never matches. It keeps the engine from its "one-pass" analysis of anchored patterns, which
@@ -31,10 +43,30 @@ export function matchCost(text: number, pattern: number): number {
 export class Pattern {
   readonly engine: RE2JS;
   private readonly instructions: number;
+  /** Who pays for the search that is under way. */
+  private meter = UNMETERED;
 
   constructor(private readonly source: string) {
     this.engine = compile(source);
     this.instructions = this.engine.programSize();
+    this.meterStates(this.engine.re2().dfa as Automaton);
+  }
+
+  /** Most patterns have few states, which are built once. One with many builds a state at nearly every character. */
+  private meterStates(automaton: Automaton): void {
+    const closure = automaton.closure.bind(automaton);
+    const match = automaton.match.bind(automaton);
+    const perState = 20 + (this.instructions >> 3) + (automaton.numClasses >> 4);
+    automaton.closure = (instructions, flags) => {
+      const state = closure(instructions, flags);
+      this.meter.effort(perState + 2 * state.pcs.length);
+      return state;
+    };
+    automaton.match = (input, from, anchor) => {
+      const found = match(input, from, anchor);
+      if (found === null) this.meter.effort(Math.ceil((input.endPos() * this.instructions) / STEPS_PER_EFFORT));
+      return found;
+    };
   }
 
   /** Charges what a search may take beyond `matchCost`: a short pattern can be a large program. */
@@ -45,7 +77,12 @@ export class Pattern {
 
   test(text: string, meter: Meter): boolean {
     this.chargeSearch(text, meter);
-    return this.engine.test(text);
+    this.meter = meter;
+    try {
+      return this.engine.test(text);
+    } finally {
+      this.meter = UNMETERED;
+    }
   }
 }
 
@@ -62,7 +99,7 @@ function compile(source: string): RE2JS {
   }
 }
 
-const patterns = new PaidCache(PATTERNS_KEPT, compileCost, (source) => new Pattern(source), MAX_KEPT_COST);
+const patterns = new PaidCache(PATTERNS_KEPT, compilePrice, (source) => new Pattern(source), MAX_KEPT_COST);
 
 /** The work is charged first. It fails for a pattern that is not RE2. */
 export function compilePattern(source: string, meter: Meter): Pattern {

@@ -1,5 +1,5 @@
-import type { Meter } from "../../values/value.js";
-import type { Pattern } from "../regex/pattern.js";
+import { UNMETERED, type Meter } from "../../values/value.js";
+import { STEPS_PER_EFFORT, type Pattern } from "../regex/pattern.js";
 
 /** The start and end of a match, and then of each group; -1 for a group that took no part. */
 export type Match = readonly number[];
@@ -15,6 +15,8 @@ const STEPS_PER_UNIT = 32;
 const PER_CHARACTER = 4;
 const PER_SEARCH = 32;
 
+const SEARCH_EFFORT = 6;
+
 const NEWLINE = 10;
 const WORD_CHARACTERS = Array.from({ length: 128 }, (_, code) => /\w/.test(String.fromCharCode(code)));
 
@@ -26,11 +28,29 @@ function widthAt(text: string, at: number): number {
   return text.codePointAt(at)! > 0xffff ? 2 : 1;
 }
 
+/** What tells a search's real work: its two queues of threads, and the positions that each thread carries. */
+interface Machine {
+  readonly q0: { readonly size: number };
+  readonly q1: { readonly size: number };
+  readonly ncap: number;
+}
+
+/** The machine that the pattern's next search will use. The first search makes it. */
+function machineOf({ engine }: Pattern): Machine {
+  const searcher = engine.re2();
+  const pool = searcher.machinePool as Machine[];
+  if (pool.length === 0) searcher.doExecuteNFA(new MeteredText("", 0, 0, UNMETERED), 0, UNANCHORED, 0);
+  return pool.at(-1)!;
+}
+
 /**
  * The text as the engine reads it, charging for each character. A search may read far past its match, and the next
  * one reads that again, so no price that is worked out from the sizes is both fair and safe.
  */
 class MeteredText {
+  /** The engine's search, once it is known. */
+  machine: Machine | undefined = undefined;
+
   constructor(
     private readonly text: string,
     private readonly stepsPerCharacter: number,
@@ -52,7 +72,11 @@ class MeteredText {
     return (this.text.codePointAt(at)! << 3) | widthAt(this.text, at);
   }
 
+  /** It is asked once at each character, when the threads for that character are queued. */
   context(at: number): number {
+    const threads = this.machine ? this.machine.q0.size + this.machine.q1.size : 0;
+    const perThread = 1 + ((this.machine?.ncap ?? 0) >> 3);
+    this.meter.effort(1 + Math.floor((threads * perThread) / STEPS_PER_EFFORT));
     const before = at > 0 ? this.text.charCodeAt(at - 1) : -1;
     const after = at < this.text.length ? this.text.charCodeAt(at) : -1;
     const start = before < 0 ? AT.textStart | AT.lineStart : before === NEWLINE ? AT.lineStart : 0;
@@ -83,16 +107,19 @@ const FREE_STEPS = 10 * STEPS_PER_UNIT;
 
 /** The matches that do not overlap. As in Go, an empty match right after another does not count. */
 export function* matchesOf(
-  { engine }: Pattern,
+  pattern: Pattern,
   text: string,
   { limit, groups, paid }: Search,
   meter: Meter,
 ): Generator<Match> {
+  const { engine } = pattern;
   const perCharacter = PER_CHARACTER + engine.programSize();
   const input = new MeteredText(text, perCharacter, FREE_STEPS + paid * STEPS_PER_UNIT, meter);
+  input.machine = machineOf(pattern);
   let previousEnd = -1;
   for (let from = 0, found = 0; from <= text.length && found !== limit;) {
     input.spend(PER_SEARCH + perCharacter);
+    meter.effort(SEARCH_EFFORT);
     const match = engine.re2().doExecuteNFA(input, from, UNANCHORED, 2 * (groups + 1)) as Match | null;
     if (match === null) return;
     const end = match[1]!;

@@ -72,11 +72,17 @@ const planIn: FunctionDeclaration["plan"] = (planner, [first, second], call): St
   return lookup ?? planner.dispatcher(call).step([left, right]);
 };
 
+function sizeOfString(text: string, meter: Meter): number {
+  const size = countCodePoints(text);
+  if (size < text.length) meter.effort(text.length >> 4);
+  return size;
+}
+
 function sizes(declare: typeof overload, id: (type: string) => string): Overload[] {
   return [
     declare([listOf(A)], INT, (list) => list.length, { id: id("list") }),
     declare([mapOf(A, B)], INT, (map, meter) => mapKeys(map, meter).length, { id: id("map") }),
-    declare([STRING], INT, countCodePoints, { id: id("string"), cost: scanning }),
+    declare([STRING], INT, sizeOfString, { id: id("string"), cost: scanning }),
     declare([BYTES], INT, (bytes) => bytes.length, { id: id("bytes") }),
   ];
 }

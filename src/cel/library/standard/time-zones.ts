@@ -6,8 +6,9 @@ import { PaidCache } from "../cache.js";
 export type TimeZone = (instant: number, meter: Meter) => number;
 
 // Kubernetes charges for neither, but `Intl` takes as long as this much other work.
-const LOAD_COST = 200;
+const LOAD_PRICE = { cost: 200, effort: 1500 };
 const LOOKUP_COST = 8;
+const LOOKUP_EFFORT = 20;
 
 const ZONES_KEPT = 64;
 const ZONE_NAME = /^[A-Z][\w+/-]{0,63}$/;
@@ -38,11 +39,12 @@ function load(name: string): TimeZone {
   if (timeZone !== name && timeZone.toLowerCase() === name.toLowerCase()) unknown(name);
   return (instant, meter) => {
     meter.charge(LOOKUP_COST);
+    meter.effort(LOOKUP_EFFORT);
     return secondsEast(PRINTED_OFFSET.exec(formatter.format(instant)) ?? []);
   };
 }
 
-const zones = new PaidCache(ZONES_KEPT, () => LOAD_COST, load);
+const zones = new PaidCache(ZONES_KEPT, () => LOAD_PRICE, load);
 
 /** A name such as `Europe/Paris`, or an offset such as `-08:00`. `Local` is UTC, so that every replica agrees. */
 export function findTimeZone(name: string, meter: Meter): TimeZone {

@@ -1,0 +1,28 @@
+import { afterEach, beforeEach, expect, test, vi } from "vitest";
+import { Pauses } from "../../src/server/pauses.js";
+
+beforeEach(() => void vi.useFakeTimers());
+afterEach(() => void vi.useRealTimers());
+
+function waiting(deadlines) {
+  const pauses = new Pauses();
+  const resumed = [];
+  deadlines.forEach((deadline, place) => void pauses.wait(deadline).then(() => resumed.push(place)));
+  return resumed;
+}
+
+test("one review goes on after each rest, in the order in which they paused", async () => {
+  const resumed = waiting([Infinity, Infinity, Infinity]);
+  await vi.advanceTimersByTimeAsync(5);
+  expect(resumed).toEqual([]);
+  await vi.advanceTimersByTimeAsync(10);
+  expect(resumed).toEqual([0]);
+  await vi.runAllTimersAsync();
+  expect(resumed).toEqual([0, 1, 2]);
+});
+
+test("a review that is out of time does not wait for its place", async () => {
+  const resumed = waiting([Infinity, Infinity, -1]);
+  await vi.advanceTimersByTimeAsync(15);
+  expect(resumed).toEqual([0, 2]);
+});
