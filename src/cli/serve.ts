@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { readText } from "../files/index.js";
-import { createLogger, flushLogs, selfSignedCertificate, startServer, watchTemplates } from "../server/index.js";
+import { createLogger, flushLogs, selfSignedCertificate, startServer } from "../server/index.js";
+import { surviveCrashes, watchTemplates } from "../server/index.js";
 import type { Certificate, Logger, RunningServer, TemplateSource } from "../server/index.js";
 import { CommandError, FAILED, reading, WRONG_USAGE } from "./errors.js";
 import { loadTemplates } from "./templates.js";
@@ -108,6 +109,7 @@ export async function serve(options: ServeOptions): Promise<void> {
       explainListening,
     );
     backing.attach(server);
+    surviveCrashes(log);
     const stop = stopSignal();
     log.info({ url: server.url, metricsUrl: server.metricsUrl }, "listening");
     if (printCurl !== undefined) process.stdout.write(`${curlCommand(server.url, printCurl)}\n`);

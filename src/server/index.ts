@@ -1,5 +1,5 @@
 export { selfSignedCertificate, type Certificate } from "../cluster/certificate.js";
 export { watchTemplates } from "./file-source.js";
-export { createLogger, flushLogs, type Logger } from "./log.js";
+export { createLogger, flushLogs, surviveCrashes, type Logger } from "./log.js";
 export { startServer, type RunningServer } from "./server.js";
 export type { TemplateSource } from "./webhook.js";

@@ -50,3 +50,9 @@ export function describeCrash(error: unknown): object {
   const frames = start < 0 ? [] : stack.slice(start + head.length).split("\n");
   return { type: error.name, stack: frames.filter((line) => line.startsWith("    at ")).map((line) => line.trim()) };
 }
+
+/** Every replica would meet the same fault, so ending on one would take the cluster's writes down. */
+export function surviveCrashes(log: Logger): void {
+  const complain = throttle(log);
+  process.on("uncaughtException", (error) => complain("error", { error: describeCrash(error) }, "internal error"));
+}

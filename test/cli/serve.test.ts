@@ -91,3 +91,20 @@ test("npm start serves the examples and prints a curl line that gets a patch", a
   const patch = patchIn(await send(url!, readFileSync(file!, "utf8"), { ca }));
   expect(patch).toContainEqual({ op: "add", path: "/metadata/labels", value: { team: "retail" } });
 });
+
+test.each(["throw new Error('hunter2')", "Promise.reject(new Error('hunter2'))"])(
+  "after %s outside a review it serves on, and logs no message",
+  async (fault) => {
+    const folder = temporaryFolder({
+      "templates/a.json": labelTemplate("a", "'1'"),
+      "fault.cjs": `process.on("SIGUSR2", () => { ${fault} });`,
+    });
+    const env = { ...process.env, NODE_OPTIONS: "--require ./fault.cjs" };
+    const server = await serve(["--templates", "templates"], { cwd: folder.path, env });
+    onTestFinished(() => server.stop("SIGKILL").then(folder.remove));
+    server.child.kill("SIGUSR2");
+    await server.until(() => server.logs().find(({ msg }) => msg === "internal error"));
+    expect(patchIn(await send(`${server.url}/mutate`, podReview(), { ca: server.ca }))[0].value).toEqual({ a: "1" });
+    expect(server.output.stderr).not.toContain("hunter2");
+  },
+);
