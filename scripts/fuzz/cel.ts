@@ -64,6 +64,9 @@ function check(text: string): boolean {
   return true;
 }
 
+/** Here the checker refuses `sortBy` of a literal, and `__result__` is a name like any other. */
+const EXPLAINED = /^(sortBy can only be applied to a list|iteration variable overwrites accumulator)/;
+
 /** The misused macro stops cel-go after parsing, and any further error is the text's. */
 function compare(texts: readonly string[], celref: string): Finding[] {
   const asked = texts.filter((text) => text.length < 100 && !/math|cel/.test(text));
@@ -77,8 +80,7 @@ function compare(texts: readonly string[], celref: string): Finding[] {
     const refused = ours instanceof DiagnosticError;
     if (refused !== /^ERROR: .*has\(\) macro(\n \|.*)*$/.test(theirs.replace(/[\r\u2028]/g, ""))) return [];
     const reason = refused ? ours.diagnostics[0]!.message : theirs.split(/^ERROR: \S+ /m).at(-1)!;
-    // Here the checker refuses that.
-    if (reason.startsWith("sortBy can only be applied to a list")) return [];
+    if (EXPLAINED.test(reason)) return [];
     const kind = `only we ${refused ? "refuse" : "accept"}: ${reason.split("\n")[0]!.replace(/['"].*['"]/, "…")}`;
     return [{ kind, input, detail: reason }];
   });

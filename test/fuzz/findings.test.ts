@@ -27,6 +27,10 @@ describe("CEL syntax", () => {
     expect(() => environment.compile("[1].all(.i, .i > 0)")).toThrow(/'\.?i'/);
   });
 
+  it("keeps a variable called __result__ apart from the accumulator", () => {
+    expect(evaluate("[1, 2].map(__result__, __result__ * 2)")).toEqual([2, 4]);
+  });
+
   it.each(["1.5.sortBy(x, x)", "'a'.sortBy(x, x)", "{'a': 1}.sortBy(x, x)"])("does not compile %s", (source) => {
     expect(() => environment.compile(source)).toThrow(/expected a list|no such overload/);
   });
