@@ -1,5 +1,5 @@
 // What the folders built on the engine need beyond its public face.
-export type { CheckedAst } from "./checker/checker.js";
+export { check, type CheckedAst } from "./checker/checker.js";
 export { overloadsFor, type ResolvedCall } from "./checker/declarations.js";
 export { noOverloadMessage } from "./checker/messages.js";
 export { optionalContent, type Fields } from "./checker/types.js";

@@ -1,5 +1,14 @@
 import type { Bindings, Environment, Type, Value } from "../cel/index.js";
-import { compileMeter, plan, type Ast, type CheckedAst, type Evaluation, type Plan } from "../cel/internal.js";
+import {
+  check,
+  compileMeter,
+  Failure,
+  plan,
+  type Ast,
+  type CheckedAst,
+  type Evaluation,
+  type Plan,
+} from "../cel/internal.js";
 import { DiagnosticError, pastedAdvice, type Diagnostic } from "../json/index.js";
 import { markRemovals } from "./library.js";
 import { diagnosticAt, sited, type Site } from "./site.js";
@@ -15,6 +24,9 @@ export interface Expression {
 /** Text that was surely meant as a string: a word, a name with dashes, an image, a quantity, a path, a flag or a URL. */
 const PLAIN_TEXT = /^(?:(?:--?)?[\p{L}\w./](?:[\p{L}\w./:@%, -]|(?<=\w)=(?=[\w/]))*|\w+:\/\/[^\s'"\\]+|\*)$/u;
 
+/** A document with so many mistakes is read no further, since each suggestion takes a search. */
+const MAX_DIAGNOSTICS = 100;
+
 /** Compiles the expressions of one document, and collects what is wrong with them. */
 export class Compiler {
   readonly diagnostics: Diagnostic[] = [];
@@ -26,11 +38,16 @@ export class Compiler {
 
   /** `advise` may add to the first message. The result is absent if the expression is wrong. */
   expression(site: Site, source: string = site.text, advise?: (first: Diagnostic) => string): Expression | undefined {
+    if (this.diagnostics.length >= MAX_DIAGNOSTICS) return undefined;
     try {
-      const checked = this.environment.check(this.environment.parse(source));
+      const checked = check(this.environment.parse(source), this.environment.declarations, this.meter);
       if (checked.diagnostics.length > 0) throw new DiagnosticError(checked.diagnostics);
       return this.finish(site, checked);
     } catch (error) {
+      if (error instanceof Failure) {
+        this.error(site, 0, `the types are too large to check: ${error.message}`);
+        return undefined;
+      }
       if (!(error instanceof DiagnosticError)) throw error;
       const first = error.diagnostics[0]!;
       const advice = pastedAdvice(source.charAt(first.offset ?? 0)) || (advise?.(first) ?? "");

@@ -77,6 +77,18 @@ describe("the budget", () => {
     expect(admit(resources, large).message).toContain("cost budget of 10000000");
   });
 
+  test("for mistakes is a hundred in a resource", () => {
+    const { diagnostics } = setOf([template("t", { validations: times(300, (n) => ({ expression: `unknown${n}` })) })]);
+    expect(diagnostics).toHaveLength(100);
+  });
+
+  test("for checking large types is one for a whole resource", () => {
+    const expression = `size([1]${".map(x, {x: x})".repeat(10)}) > 0`;
+    const withTypes = (count) => setOf([template("t", { validations: times(count, () => ({ expression })) })]);
+    expect(withTypes(5).diagnostics).toEqual([]);
+    expect(withTypes(300).diagnostics[0].message).toContain("too large to check");
+  });
+
   test("for compiling patterns is one for a whole resource", () => {
     const withPatterns = (count) =>
       setOf([template("t", { validations: times(count, (n) => ({ expression: `'a'.matches(r'\\pL{900}${n}')` })) })]);

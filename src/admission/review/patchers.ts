@@ -12,8 +12,11 @@ import { patchEffort, weightOf } from "./patch-effort.js";
 /** A template's first mutations are not measured, which would slow the usual ones. The object's size bounds them. */
 const UNMEASURED_PATCHES = 2;
 
-function payFor({ expansion, review }: Invocation, object: Json, change: unknown): void {
-  if (review.patches > UNMEASURED_PATCHES) expansion.effort(patchEffort(object, change));
+/** Kubernetes' kinds of patch are applied, decoded and defaulted. */
+const DECODED_PASSES = 3;
+
+function payFor({ expansion, review }: Invocation, object: Json, change: unknown, passes: number): void {
+  if (review.patches > UNMEASURED_PATCHES) expansion.effort(passes * patchEffort(object, change));
 }
 
 /** A JSON patch left something that is not an object of its kind. Kubernetes never ignores that. */
@@ -39,7 +42,7 @@ function jsonPatch(invocation: Invocation, result: Value, object: Json): Json {
     return operation;
   });
   const patched = applyJsonPatch(object, operations, expansion);
-  payFor(invocation, object, patched);
+  payFor(invocation, object, patched, DECODED_PASSES);
   try {
     return decodeAs(patched, object, review.schema);
   } catch (error) {
@@ -53,7 +56,7 @@ function configuration(invocation: Invocation, result: Value, object: Json): Jso
   // Written first, which bounds the size of what is then walked.
   const written = expansion.writeWhole(result) as JsonObject;
   checkTypeNames(result, "Object", expansion);
-  payFor(invocation, object, written);
+  payFor(invocation, object, written, DECODED_PASSES);
   return applyConfiguration(object, written, review.schema);
 }
 
@@ -71,7 +74,7 @@ function run(invocation: Invocation, mutation: CompiledMutation, bindings: Bindi
   }
   const overlay = mutation.body.expand(expansion, bindings) as Overlay | undefined;
   if (overlay === undefined) return object;
-  payFor(invocation, object, overlay);
+  payFor(invocation, object, overlay, 1);
   return merge(object, overlay, review.schema, mutation.options);
 }
 

@@ -4,6 +4,7 @@ import { qualifiedName } from "../syntax/ast.js";
 import type { Ast, Call, Comprehension, Expr, Item, Node, Select, StructLiteral } from "../syntax/ast.js";
 import { expressionDiagnostic } from "../syntax/error.js";
 import { typeNameOf } from "../values/adopt.js";
+import { UNMETERED, type Meter } from "../values/value.js";
 import { overloadsFor, type Declarations } from "./declarations.js";
 import { noOverloadMessage } from "./messages.js";
 import { BOOL, BYTES, DOUBLE, DYN, ERROR, INT, NULL, STRING, UINT } from "./types.js";
@@ -33,12 +34,12 @@ const LITERAL_TYPES = new Map(
 /** More would be noise, and each suggestion takes a search. */
 const MAX_DIAGNOSTICS = 100;
 
-export function check(ast: Ast, declarations: Declarations): CheckedAst {
-  return new Checker(ast, declarations).run();
+/** It throws `Failure` if the meter runs out. */
+export function check(ast: Ast, declarations: Declarations, meter: Meter = UNMETERED): CheckedAst {
+  return new Checker(ast, declarations, new Unifier(meter)).run();
 }
 
 class Checker {
-  private readonly unifier = new Unifier();
   private readonly types = new Map<number, Type>();
   private readonly names = new Map<number, string>();
   private readonly overloads = new Map<number, readonly Overload[]>();
@@ -48,6 +49,7 @@ class Checker {
   constructor(
     private readonly ast: Ast,
     private readonly declarations: Declarations,
+    private readonly unifier: Unifier,
   ) {}
 
   run(): CheckedAst {

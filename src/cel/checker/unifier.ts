@@ -1,7 +1,12 @@
+import type { Meter } from "../values/value.js";
 import { DYN, typeParameter, type Type, type TypeKind } from "./types.js";
 
 /** A larger type is cut short with `dyn`. Each `x.map(a, {a: a})` doubles a type, so there must be a bound. */
 const MAX_TYPE_NODES = 64;
+
+/** Each node of a type past these few is charged whenever it is worked out. */
+const USUAL_TYPE_NODES = 8;
+const NODE_EFFORT = 6;
 
 const ACCEPTS_NULL: ReadonlySet<TypeKind> = new Set(["null", "object", "opaque", "timestamp", "duration"]);
 
@@ -35,6 +40,8 @@ export class Unifier {
   /** What the current attempt has overwritten. */
   private trail: [string, Type | undefined][] = [];
   private count = 0;
+
+  constructor(private readonly meter: Meter) {}
 
   fresh(): Type {
     return typeParameter(`_${this.count++}`);
@@ -75,7 +82,9 @@ export class Unifier {
       const parameters = type.parameters.map(fill);
       return parameters.every((each, index) => each === type.parameters[index]) ? type : { ...type, parameters };
     };
-    return fill(root);
+    const resolved = fill(root);
+    if (nodes > USUAL_TYPE_NODES) this.meter.effort((nodes - USUAL_TYPE_NODES) * NODE_EFFORT);
+    return resolved;
   }
 
   private follow(start: Type): Type {

@@ -30,7 +30,10 @@ const GROUPS: readonly (readonly [Effort, ids: readonly string[]])[] = [
   [linear(0, 0.2), ["string_reverse"]],
   [linear(0, 2), ["optional_unwrap", "optional_unwrapOpt"]],
   [linear(0, 0.025), ["string_char_at_int"]],
-  [(a, b) => Math.min(lengthOf(a), lengthOf(b)) >> 4, ORDERS.flatMap((order) => [`${order}_string`, `${order}_bytes`])],
+  [
+    (a, b): number => Math.min(lengthOf(a), lengthOf(b)) >> 4,
+    ORDERS.flatMap((order) => [`${order}_string`, `${order}_bytes`]),
+  ],
   [linear(12, 0.1), ["string_to_bytes", "base64_encode_bytes"]],
   [linear(4), ["bytes_to_string", "add_bytes", "base64_decode_string", "double_to_string"]],
   [linear(4), ["int64_to_timestamp", "timestamp_to_seconds", "timestamp_to_seconds_tz"]],

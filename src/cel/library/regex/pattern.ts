@@ -57,12 +57,12 @@ export class Pattern {
     const closure = automaton.closure.bind(automaton);
     const match = automaton.match.bind(automaton);
     const perState = 20 + (this.instructions >> 3) + (automaton.numClasses >> 4);
-    automaton.closure = (instructions, flags) => {
+    automaton.closure = (instructions, flags): { pcs: readonly number[] } => {
       const state = closure(instructions, flags);
       this.meter.effort(perState + 2 * state.pcs.length);
       return state;
     };
-    automaton.match = (input, from, anchor) => {
+    automaton.match = (input, from, anchor): boolean | null => {
       const found = match(input, from, anchor);
       if (found === null) this.meter.effort(Math.ceil((input.endPos() * this.instructions) / STEPS_PER_EFFORT));
       return found;
