@@ -9,6 +9,7 @@ const PARTS = {
   latency: "./latency.js",
   propagation: "./propagation.js",
   generation: "./generation.js",
+  costliest: "./costliest.js",
   startup: "./startup.js",
 };
 
