@@ -3,17 +3,22 @@ const REST_MS = 10;
 
 interface Paused {
   readonly deadline: number;
+  readonly busyMs: number;
   readonly resume: () => void;
 }
 
-/** Where long reviews wait. One goes on after each rest, so that many of them delay the others no more than one does. */
+/**
+ * Where long reviews wait. One goes on after each rest, so that many of them delay the others no more than one does.
+ * The least demanding goes first.
+ */
 export class Pauses {
   private paused: Paused[] = [];
   private resting = false;
 
-  wait(deadline: number): Promise<void> {
+  wait(deadline: number, busyMs: number): Promise<void> {
     return new Promise((resume) => {
-      this.paused.push({ deadline, resume });
+      this.paused.push({ deadline, busyMs, resume });
+      this.paused.sort((a, b) => a.busyMs - b.busyMs);
       this.rest();
     });
   }

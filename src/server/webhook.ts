@@ -46,7 +46,7 @@ export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger
       // The cause goes only to the requester, because it may quote the object.
       if (result === "error") complain("warn", { template, ...identify(request) }, "template failed");
     };
-    const pause = (): Promise<void> => pauses.wait(deadline);
+    const pause = (busyMs: number): Promise<void> => pauses.wait(deadline, busyMs);
     return dispatch(set, request, [phase], { deadline, range, observe, pause }, source.live?.(deadline));
   }
 

@@ -58,6 +58,18 @@ describe("pauses", () => {
     expect([pause.mock.calls.length, observe.mock.calls.length]).toEqual([49, 50]);
   });
 
+  test("a namespace's template that was slow waits for its turn, until it has been quick", async () => {
+    const set = setOf(many().slice(0, 1));
+    const pause = vi.fn(() => Promise.resolve());
+    const pausesAt = async (tick) => {
+      tickBy(tick);
+      pause.mockClear();
+      expect((await dispatch(set, requestFor(set, pod()), ["mutate"], { pause })).patch).toHaveLength(1);
+      return pause.mock.calls.length;
+    };
+    expect([await pausesAt(500), await pausesAt(0), await pausesAt(0)]).toEqual([0, 1, 0]);
+  });
+
   test("a review that is out of time has no more", () => {
     tickBy(100);
     expect(run(many({ failurePolicy: "Ignore" }), { pause: vi.fn(), deadline: 0 }).allowed).toBe(true);

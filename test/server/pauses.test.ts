@@ -4,10 +4,10 @@ import { Pauses } from "../../src/server/pauses.js";
 beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
-function waiting(deadlines) {
+function waiting(deadlines, busy = [0, 0, 0]) {
   const pauses = new Pauses();
   const resumed = [];
-  deadlines.forEach((deadline, place) => void pauses.wait(deadline).then(() => resumed.push(place)));
+  deadlines.forEach((deadline, place) => void pauses.wait(deadline, busy[place]).then(() => resumed.push(place)));
   return resumed;
 }
 
@@ -19,6 +19,12 @@ test("one review goes on after each rest, in the order in which they paused", as
   expect(resumed).toEqual([0]);
   await vi.runAllTimersAsync();
   expect(resumed).toEqual([0, 1, 2]);
+});
+
+test("the least demanding review goes first", async () => {
+  const resumed = waiting([Infinity, Infinity, Infinity], [900, 25, 300]);
+  await vi.runAllTimersAsync();
+  expect(resumed).toEqual([1, 2, 0]);
 });
 
 test("a review that is out of time does not wait for its place", async () => {

@@ -3,6 +3,7 @@ import { jsonEquals, type Json } from "../../json/index.js";
 import { diff } from "../../patch/index.js";
 import type { CompiledSet } from "../compile/set.js";
 import type { LinkedTemplate, Phase } from "../compile/template-index.js";
+import type { TemplateUnit } from "../compile/units.js";
 import { inRange } from "../range.js";
 import { Review, type ReviewOptions } from "./context.js";
 import { Suspension, type LiveLookup } from "./live.js";
@@ -12,9 +13,13 @@ import type { Verdict } from "./verdict.js";
 /** A review that has had the thread for this long pauses before its next template. */
 const SLICE_MS = 20;
 
+/** A namespace's template that took this long last time waits for its turn even as a review's first. */
+const SLOW_MS = 100;
+const slowRuns = new WeakMap<TemplateUnit, number>();
+
 export interface DispatchOptions extends ReviewOptions {
-  /** Lets other work run. The review goes on when the promise is kept. */
-  readonly pause?: () => Promise<void>;
+  /** Lets other work run. It is told how much of the thread the review takes, and goes on when the promise is kept. */
+  readonly pause?: (busyMs: number) => Promise<void>;
 }
 
 /** A review under way. It can stop at a template, to wait for an answer or to let others run, and go on from there. */
@@ -23,6 +28,9 @@ class Dispatch {
   private phase: Phase = "mutate";
   private templates: readonly LinkedTemplate[] = [];
   private next = 0;
+  private busyMs = 0;
+  /** Whether the next template has been waited for. */
+  private rested = false;
   private repeating = false;
   private again: LinkedTemplate[] | undefined = undefined;
 
@@ -71,16 +79,27 @@ class Dispatch {
     for (; this.next < templates.length && !(phase === "mutate" && review.findings.denied); this.next++) {
       const template = templates[this.next]!;
       if (range !== undefined && !inRange(template.unit, range)) continue;
+      const slowMs = template.unit.namespace === undefined ? undefined : slowRuns.get(template.unit);
       // Past the deadline no template runs, so the rest is quick.
-      if (start > sliceEnd && start <= deadline && this.pause) throw new Suspension(this.pause());
+      if (start <= deadline && (start > sliceEnd || slowMs !== undefined)) this.rest(slowMs);
       const result = runTemplate(review, template, phase, start);
+      this.rested = false;
       if (result === undefined) continue;
       const { native, spec } = template.unit;
       if (native && spec.reinvocationPolicy === "IfNeeded" && !this.repeating) (this.again ??= []).push(template);
       const end = performance.now();
       review.options.observe?.(template.id, result, (end - start) / 1000);
+      if (end - start > SLOW_MS) slowRuns.set(template.unit, end - start);
+      else if (slowMs !== undefined && end <= deadline) slowRuns.delete(template.unit);
+      this.busyMs += end - start;
       start = end;
     }
+  }
+
+  private rest(expectedMs: number = 0): void {
+    if (this.pause === undefined || this.rested) return;
+    this.rested = true;
+    throw new Suspension(this.pause(this.busyMs + expectedMs));
   }
 }
 
