@@ -67,9 +67,12 @@ function check(text: string): boolean {
 /** Here the checker refuses `sortBy` of a literal, and `__result__` is a name like any other. */
 const EXPLAINED = /^(sortBy can only be applied to a list|iteration variable overwrites accumulator)/;
 
+/** Kubernetes lacks the first macros, and cel-go's parser panics on some targets of the last two. */
+const NOT_ASKED = /math|cel|optMap|optFlatMap/;
+
 /** The misused macro stops cel-go after parsing, and any further error is the text's. */
 function compare(texts: readonly string[], celref: string): Finding[] {
-  const asked = texts.filter((text) => text.length < 100 && !/math|cel/.test(text));
+  const asked = texts.filter((text) => text.length < 100 && !NOT_ASKED.test(text));
   const answers = ask(
     celref,
     asked.map((text) => ({ expr: `has(1) || ${text}` })),

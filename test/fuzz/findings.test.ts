@@ -31,6 +31,10 @@ describe("CEL syntax", () => {
     expect(evaluate("[1, 2].map(__result__, __result__ * 2)")).toEqual([2, 4]);
   });
 
+  it.each(["(a){}", "(a.b){x: 1}", "(a).b{}", "a.`b`{}"])("does not take %s for a message", (source) => {
+    expect(() => environment.parse(source)).toThrow("expected an operator or the end but found '{'");
+  });
+
   it.each(["1.5.sortBy(x, x)", "'a'.sortBy(x, x)", "{'a': 1}.sortBy(x, x)"])("does not compile %s", (source) => {
     expect(() => environment.compile(source)).toThrow(/expected a list|no such overload/);
   });

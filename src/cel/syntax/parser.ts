@@ -105,7 +105,7 @@ class Parser {
         this.expect("]");
       } else {
         const name = this.token.text === "{" ? qualifiedName(expr) : undefined;
-        if (name === undefined) return expr;
+        if (name === undefined || !this.startsMessage(start.offset)) return expr;
         expr = this.struct(start.offset, name);
       }
     }
@@ -148,14 +148,15 @@ class Parser {
     const root = this.take(".") ? "." : "";
     if (this.token.kind !== "name") this.unexpected("a name");
     const { text } = this.advance();
-    if (RESERVED_WORDS.has(text) && !this.inTypeName()) this.fail(offset, `'${text}' is a reserved word`);
+    if (RESERVED_WORDS.has(text) && !this.startsMessage(offset)) this.fail(offset, `'${text}' is a reserved word`);
     if (this.take("(")) return this.call(offset, root + text, this.arguments());
     return { kind: "identifier", ...this.node(offset), name: root + text };
   }
 
-  /** Whether `.b.c{` comes next. A message's name may start with a reserved word. */
-  private inTypeName(): boolean {
-    const ahead = new Lexer(this.source, this.token.offset);
+  /** Whether `a.b.c{` stands here. That name may start with a reserved word, and has no parentheses or backticks. */
+  private startsMessage(offset: number): boolean {
+    const ahead = new Lexer(this.source, offset);
+    if (ahead.next().text === ".") ahead.next();
     let { text } = ahead.next();
     while (text === "." && ahead.next().kind === "name") text = ahead.next().text;
     return text === "{";
