@@ -33,6 +33,7 @@ const modules = {
     "src/cel/index.ts",
     "src/cel/protobuf/index.ts",
     "src/admission/public.ts",
+    "src/cluster/print-certificate.ts",
     "src/cluster/read-kubeconfig.ts",
   ],
   outdir: "dist",

@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { readText } from "../files/index.js";
-import { createLogger, flushLogs, selfSignedCertificate, startServer } from "../server/index.js";
+import { createLogger, flushLogs, selfSign, startServer } from "../server/index.js";
 import { surviveCrashes, watchTemplates } from "../server/index.js";
 import type { Certificate, Logger, RunningServer, TemplateSource } from "../server/index.js";
 import { CommandError, FAILED, reading, WRONG_USAGE } from "./errors.js";
@@ -45,7 +45,7 @@ async function fromFiles(
   if (paths.includes("-")) throw new CommandError(WRONG_USAGE, "serve watches its templates, so they cannot be -");
   const source = watchTemplates(paths, () => loadTemplates(paths), log);
   signal.addEventListener("abort", () => source.close());
-  const certificate = await selfSignedCertificate([host, ...tlsName]);
+  const certificate = await selfSign([host, ...tlsName]);
   return { source, certificate, host, attach: (server) => source.register(server.registry) };
 }
 

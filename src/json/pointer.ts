@@ -1,6 +1,6 @@
 /** A key as one step of a JSON pointer (RFC 6901). */
 export function escapeStep(key: string): string {
-  return /[~/]/.test(key) ? key.replaceAll("~", "~0").replaceAll("/", "~1") : key;
+  return key.includes("/") || key.includes("~") ? key.replaceAll("~", "~0").replaceAll("/", "~1") : key;
 }
 
 export function unescapeStep(step: string): string {

@@ -1,7 +1,8 @@
 import type { Express, Request, Response } from "express";
 import { dispatch, parseRangePath, toAdmissionResponse } from "../admission/index.js";
 import type { CompiledSet, LiveLookup, TemplateRange, Verdict } from "../admission/index.js";
-import { readAdmissionReview, type AdmissionRequest, type AdmissionReview } from "../api/index.js";
+import { readAdmissionReview } from "../api/index.js";
+import type { AdmissionRequest, AdmissionResponse, AdmissionReview } from "../api/index.js";
 import { DiagnosticError, parseJson } from "../json/index.js";
 import { createApp, HttpError, send, sendText } from "./http.js";
 import { Arrival, Intake } from "./intake.js";
@@ -56,10 +57,10 @@ export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger
     body: string,
     deadline: number,
   ): Promise<[reply: string, Outcome]> {
-    const { apiVersion, kind, request } = readReview(body);
+    const { apiVersion, request } = readReview(body);
     const decided = decide(phase, range, request, deadline);
     const verdict = decided instanceof Promise ? await decided : decided;
-    const reply = JSON.stringify({ apiVersion, kind, response: toAdmissionResponse(request, verdict) });
+    const reply = printReply(apiVersion, toAdmissionResponse(request, verdict));
     const outcome = !verdict.allowed ? "denied" : verdict.patch.length > 0 ? "patched" : "allowed";
     if (log.isLevelEnabled("debug")) log.debug({ phase, outcome, ...identify(request) }, "reviewed");
     return [reply, outcome];
@@ -125,6 +126,12 @@ function readReview(body: string): AdmissionReview {
     if (!(error instanceof DiagnosticError)) throw error;
     throw new HttpError(400, `the body is not an AdmissionReview: ${error.message}`);
   }
+}
+
+/** The patch is most of a reply, and base64 has nothing to escape. */
+function printReply(apiVersion: string, response: AdmissionResponse): string {
+  const text = JSON.stringify({ apiVersion, kind: "AdmissionReview", response: { ...response, patch: undefined } });
+  return response.patch === undefined ? text : `${text.slice(0, -"}}".length)},"patch":"${response.patch}"}}`;
 }
 
 function identify({ uid, operation, kind, namespace, name }: AdmissionRequest): object {

@@ -3,7 +3,8 @@ import { createServer } from "node:http";
 import { PassThrough } from "node:stream";
 import { expect, onTestFinished } from "vitest";
 import { Client } from "../../src/cluster/client.js";
-import { createLogger, selfSignedCertificate, startServer } from "../../src/server/index.js";
+import { selfSignedCertificate } from "../../src/cluster/certificate.js";
+import { createLogger, startServer } from "../../src/server/index.js";
 import { send } from "../support/https.js";
 
 export const VALUE = "zqxhunter-(two";

@@ -4,7 +4,8 @@ import { PassThrough } from "node:stream";
 import { connect } from "node:tls";
 import { expect, onTestFinished, test } from "vitest";
 import { compileSet } from "../../src/admission/index.js";
-import { createLogger, selfSignedCertificate, startServer } from "../../src/server/index.js";
+import { selfSignedCertificate } from "../../src/cluster/certificate.js";
+import { createLogger, startServer } from "../../src/server/index.js";
 import { begin, replyTo, send } from "../support/https.js";
 import { podReview } from "../support/reviews.js";
 

@@ -31,10 +31,8 @@ const DEFAULT_MAX_BYTES = 256 * 1024 * 1024;
 
 const NOT_A_BYTE_EACH = /[^ !#-[\]-~]/;
 
-/** With its quotes. An escape makes six bytes of one character. */
-function printedBytes(text: string): number {
-  return NOT_A_BYTE_EACH.test(text) ? Buffer.byteLength(JSON.stringify(text)) : text.length + 2;
-}
+/** Up to here escapes are not looked for, which spares usual outputs the time and errs by a few KiB at most. */
+const ROUGH_BYTES = 1024;
 
 /** Copies values into JSON. `undefined` means that the value is left out. */
 export class JsonWriter {
@@ -58,7 +56,7 @@ export class JsonWriter {
 
   write(value: Value, depth: number = 0): Json | undefined {
     if (typeof value === "string") {
-      this.spend(printedBytes(value));
+      this.spend(this.printedBytes(value));
       return value;
     }
     if (depth > MAX_DEPTH) fail(`the output is nested more than ${MAX_DEPTH} levels deep`);
@@ -69,6 +67,12 @@ export class JsonWriter {
     if (typeof adopted === "number" && !Number.isFinite(adopted)) fail(`${adopted} cannot be written as JSON`);
     this.spend(String(adopted).length);
     return adopted;
+  }
+
+  /** With its quotes. An escape makes six bytes of one character. */
+  private printedBytes(text: string): number {
+    const exact = this.bytes + text.length > ROUGH_BYTES && NOT_A_BYTE_EACH.test(text);
+    return exact ? Buffer.byteLength(JSON.stringify(text)) : text.length + 2;
   }
 
   private writeObject(value: Value & object, depth: number): Json | undefined {
@@ -101,7 +105,7 @@ export class JsonWriter {
     let emptied = keys.length > 0 || map === EMPTIED_MAP;
     this.spend(1, 1);
     for (const key of keys) {
-      this.spend(printedBytes(key) + 2);
+      this.spend(this.printedBytes(key) + 2);
       const item = map[key];
       const json = item === undefined ? undefined : this.write(item, depth + 1);
       if (json === undefined) continue;
