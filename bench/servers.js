@@ -52,3 +52,50 @@ export async function startCelgraft(name, ...moreTemplates) {
 export async function startBare() {
   const printer = join(import.meta.dirname, "../dist/cluster/print-certificate.js");
   const { cert, key, ca } = JSON.parse(execFileSync(process.execPath, [printer]));
+  const child = start("workload/bare-server.js", [cert, key], "inherit");
+  return { name: "bare node:https", child, port: await nextMessage(child), ca };
+}
+
+/** Each of the ten templates has done its work. The cluster tests compare whole Pods with Kubernetes' own policies. */
+export function verifyMutations(object, response) {
+  const patch = JSON.parse(Buffer.from(response.patch, "base64"));
+  const { metadata, spec } = jsonPatch.applyPatch(object, patch, true, false).newDocument;
+  ok(metadata.labels.team && metadata.annotations["example.com/created-by"] && spec.securityContext.seccompProfile);
+  ok(spec.initContainers[0].name === "log-shipper" && spec.tolerations.at(-1).key === "example.com/spot");
+  for (const { image, resources, securityContext, env, volumeMounts } of spec.containers) {
+    ok(image.startsWith("mirror.example/") && resources.requests.cpu && "allowPrivilegeEscalation" in securityContext);
+    ok(env.find(({ name }) => name === "REGION").value === "north" && volumeMounts.at(-1).name === "platform-scratch");
+  }
+}
+
+/** Verifies a server's replies, and gives a function that sends more reviews, to which the replies must be the same. */
+export async function openCheckedLoad({ port, ca, verify }) {
+  const load = await openLoad({ port, ca, path: PATH, bodies, connections: CONNECTIONS });
+  const replies = [];
+  await load.send(bodies.length, (body, index) => (replies[index] = body));
+  reviews.forEach(({ request }, index) => {
+    const { response } = JSON.parse(replies[index]);
+    deepStrictEqual([response.uid, response.allowed], [request.uid, true]);
+    verify?.(request.object, response);
+  });
+  return { send: (count) => load.send(count, (body, index) => body.equals(replies[index])), close: load.close };
+}
+
+/** A function that times one round of this many requests. */
+export async function roundsOf(server, requests) {
+  const { child } = server;
+  const load = await openCheckedLoad(server);
+  child.on("exit", load.close);
+  const micros = (after, before) => (after.user + after.system - before.user - before.system) / requests;
+  return async () => {
+    const [before, ownBefore, start] = [await usageOf(child), process.cpuUsage(), performance.now()];
+    await load.send(requests);
+    const [end, ownAfter, after] = [performance.now(), process.cpuUsage(), await usageOf(child)];
+    return {
+      rate: (requests * 1000) / (end - start),
+      server: micros(after.cpu, before.cpu),
+      generator: micros(ownAfter, ownBefore),
+      memory: after.rss / 2 ** 20,
+    };
+  };
+}
