@@ -75,7 +75,7 @@ function compiling() {
       }
     });
   const [peer, ...timings] = Object.entries(RESOURCES).map(([name, resource]) => [name, time(resource)]);
-  return report("compiling 1 MiB", peer, timings);
+  return report("compiling 128 KiB", peer, timings);
 }
 
 async function elapsedMs(work) {

@@ -25,7 +25,7 @@ const EXPRESSIONS = {
   all: "object.spec.containers.all(c, c.image.startsWith('mirror.example/') || c.image.contains('shop/'))",
   "nested exists": "object.spec.containers.exists(c, has(c.ports) && c.ports.exists(p, p.containerPort == 8080))",
   "filter and map": "object.spec.containers.filter(c, !has(c.resources.limits)).map(c, c.name)",
-  "map to objects": "object.spec.containers.map(c, {'name': c.name, 'image': 'mirror.example/' + c.image})",
+  "map to objects": "object.spec.containers.map(c, {'name': string(c.name), 'image': 'mirror.example/' + c.image})",
   "split and join": "object.spec.containers.map(c, c.image.split(':')[0]).join(',')",
   "regular expression": "object.metadata.name.matches('^[a-z]([-a-z0-9]*[a-z0-9])?$')",
 };

@@ -72,8 +72,8 @@ export const TEMPLATES = [
   ],
 ];
 
-/** As many of a part as fit into the 1 MiB that a namespace may store. */
-const filling = (make) => times(Math.floor(1_040_000 / (JSON.stringify(make(99_999)).length + 1)), make);
+/** As many of a part as fit into the 128 KiB that a Template may have. */
+const filling = (make) => times(Math.floor(130_000 / (JSON.stringify(make(99_999)).length + 1)), make);
 const validating = (make) => template("t", { validations: filling((n) => ({ expression: make(n) })) });
 const chain = (part, separator, count) => times(count, () => part).join(separator);
 

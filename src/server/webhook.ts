@@ -29,7 +29,7 @@ const BODY_LIMITS = { maxContainers: 500_000 };
 /** The routes that the API server calls. */
 export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger): Express {
   const complain = throttle(log);
-  const pauses = new Pauses();
+  const pauses = new Pauses(() => metrics.observeShed("overload"));
   const intake = new Intake((reason) => metrics.observeShed(reason));
 
   function decide(
@@ -37,6 +37,7 @@ export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger
     range: TemplateRange | undefined,
     request: AdmissionRequest,
     deadline: number,
+    bodyBytes: number,
   ): Verdict | Promise<Verdict> {
     const set = source.current();
     if (set === undefined) throw new HttpError(503, "the templates are not loaded yet");
@@ -47,7 +48,7 @@ export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger
       // The cause goes only to the requester, because it may quote the object.
       if (result === "error") complain("warn", { template, ...identify(request) }, "template failed");
     };
-    const pause = (busyMs: number): Promise<void> => pauses.wait(deadline, busyMs);
+    const pause = (busyMs: number): Promise<void> => pauses.wait(deadline, busyMs, bodyBytes);
     return dispatch(set, request, [phase], { deadline, range, observe, pause }, source.live?.(deadline));
   }
 
@@ -58,7 +59,7 @@ export function webhookApp(source: TemplateSource, metrics: Metrics, log: Logger
     deadline: number,
   ): Promise<[reply: string, Outcome]> {
     const { apiVersion, request } = readReview(body);
-    const decided = decide(phase, range, request, deadline);
+    const decided = decide(phase, range, request, deadline, body.length);
     const verdict = decided instanceof Promise ? await decided : decided;
     const reply = printReply(apiVersion, toAdmissionResponse(request, verdict));
     const outcome = !verdict.allowed ? "denied" : verdict.patch.length > 0 ? "patched" : "allowed";

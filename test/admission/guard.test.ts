@@ -167,6 +167,7 @@ describe("limits", () => {
   const sized = (id, bytes) => data(id, { data: "x".repeat(bytes - '{"data":""}'.length) });
   const wide = (count) =>
     template("shop/t", matching(creating(Array.from({ length: count }, (_, index) => `things${index}`))));
+  const long = (bytes) => fragment("shop/f", { ["x".repeat(bytes - '{"template":{"":1}}'.length)]: 1 });
   const half = 512 * 1024;
 
   test.each([
@@ -177,6 +178,8 @@ describe("limits", () => {
     ["1 MiB", [sized("shop/a", half)], null, sized("shop/b", half), true],
     ["a byte more", [sized("shop/a", half)], null, sized("shop/b", half + 1), false],
     ["shrinking", [sized("shop/a", 2 * half)], sized("shop/b", 100), sized("shop/b", 99), true],
+    ["a Fragment of 128 KiB", [], null, long(128 * 1024), true],
+    ["a Fragment of a byte more", [], null, long(128 * 1024 + 1), false],
     ["64 entries", [], null, wide(64), true],
     ["65 entries", [], null, wide(65), false],
     ["fewer entries than before", [], wide(70), wide(69), true],

@@ -4,6 +4,8 @@ import { homeOf, specOf, type Change } from "./change.js";
 
 const MAX_RESOURCES = 100;
 const MAX_BYTES = 1024 * 1024;
+/** Of one Template or Fragment, since compiling it holds the thread. */
+const MAX_COMPILED_BYTES = 128 * 1024;
 /** Each entry costs permission checks, and room in the webhook configurations that all namespaces share. */
 const MAX_RULE_ENTRIES = 64;
 
@@ -40,13 +42,16 @@ function entriesIn({ matchConstraints, matchResources }: TemplateSpec): number {
 }
 
 /** Which limit of a namespace the change goes over. What is over one already may stay, and may shrink. */
-export function exceededLimit({ namespace, old, next, others }: Change): string | undefined {
+export function exceededLimit({ kind, namespace, old, next, others }: Change): string | undefined {
   if (namespace === undefined || next === undefined) return undefined;
   const neighbours = others.map(({ value }) => value).filter((value) => homeOf(value) === namespace);
   if (old === undefined && neighbours.length >= MAX_RESOURCES) {
     return `a namespace holds at most ${MAX_RESOURCES} Templates, Fragments and ReferenceData in all`;
   }
   const own = bytesOf(next);
+  if (kind !== "ReferenceData" && own > MAX_COMPILED_BYTES && own > bytesOf(old)) {
+    return `its spec has ${own} bytes; the limit for a ${kind} is ${MAX_COMPILED_BYTES}, so move a part into a Fragment or ReferenceData`;
+  }
   const bytes = own + sum(neighbours.map(bytesOf));
   if (bytes > MAX_BYTES && own > bytesOf(old)) {
     return `the specs in this namespace would have ${bytes} bytes in all; the limit is ${MAX_BYTES}`;
