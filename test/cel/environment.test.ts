@@ -66,8 +66,10 @@ describe("an estimate", () => {
       );
       if (Array.isArray(value)) for (const item of [0, ...value]) measure(`${path}.@items`, item);
       else if (typeof value === "object")
-        for (const [key, item] of Object.entries(value))
-          [measure(`${path}.@keys`, key), measure(`${path}.@values`, item)];
+        for (const [key, item] of Object.entries(value)) {
+          measure(`${path}.@keys`, key);
+          measure(`${path}.@values`, item);
+        }
     };
     for (const [name, value] of Object.entries({ ...DATA, missing: 0 })) measure(`data.${name}`, value);
     const generator = new Generator(6, environment);

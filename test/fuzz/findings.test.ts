@@ -53,6 +53,12 @@ describe("a duration with a long fraction", () => {
   });
 });
 
+describe("a URL's query", () => {
+  it("keeps every value of names that are not UTF-8", () => {
+    expect(evaluate("url('/?%ff=1&%fe=2').getQuery() == {'\\ufffd': ['1', '2']}")).toBe(true);
+  });
+});
+
 describe("a JSON number that is too large", () => {
   it("is refused where it would be kept, and never comes out where a repeated key replaces it", () => {
     expect(() => parseJson('{"a": 1, "a": 1e309}')).toThrow("the number is too large");

@@ -28,6 +28,6 @@ export function outcomeOf(environment, expression) {
   } catch (error) {
     if (error instanceof DiagnosticError) return { error: error.message, stage: "compile" };
     if (error instanceof EvaluationError && error.cause === undefined) return { error: error.message, stage: "run" };
-    throw new Error(`${expression} crashed`, { cause: error.cause ?? error });
+    throw new Error(`${expression} crashed`, { cause: error });
   }
 }

@@ -1,3 +1,4 @@
+import { escapeStep } from "../../../json/pointer.js";
 import { STRING } from "../../checker/types.js";
 import { defineFunction, type Library } from "../declare.js";
 import { reading } from "./common.js";
@@ -14,9 +15,7 @@ const jsonPatch: Library = {
     defineFunction("jsonpatch.escapeKey", {
       doc: "A key as one step of a path, with `~` and `/` escaped.",
       examples: ["jsonpatch.escapeKey('example.com/a~b') == 'example.com~1a~0b'"],
-      overloads: [
-        reading("string_jsonpatch_escapeKey_string", STRING, (key) => key.split("~").join("~0").split("/").join("~1")),
-      ],
+      overloads: [reading("string_jsonpatch_escapeKey_string", STRING, escapeStep)],
     }),
   ],
 };
