@@ -3,6 +3,7 @@ import { Agent } from "node:https";
 import { connect } from "node:net";
 import { PassThrough } from "node:stream";
 import { describe, expect, onTestFinished, test } from "vitest";
+import { Metrics } from "../../src/server/metrics.js";
 import { compileSet, type CompiledSet } from "../../src/admission/index.js";
 import { parseDocuments } from "../../src/json/index.js";
 import { selfSignedCertificate } from "../../src/cluster/certificate.js";
@@ -185,6 +186,19 @@ describe("metrics", () => {
       ]),
     );
     expect(metrics).not.toContain("secret");
+    expect(metrics).toMatch(/^process_resident_memory_bytes \d+$/m);
+    expect(metrics).toMatch(/^nodejs_eventloop_lag_p99_seconds [\d.e-]+$/m);
+  });
+
+  test("put a time into the first bucket that holds it", async () => {
+    const metrics = new Metrics();
+    for (const seconds of [0.001, 0.0011, 11]) metrics.observeReview("mutate", "allowed", seconds);
+    const lines = (await metrics.registry.metrics()).split("\n");
+    const counts = ["0.0005", "0.001", "0.0025", "10", "+Inf"].map((bound) =>
+      lines.find((line) => line.includes(`{phase="mutate",le="${bound}"}`)).slice(-1),
+    );
+    expect(counts).toEqual(["0", "1", "2", "2", "3"]);
+    expect(lines).toContain('celgraft_review_duration_seconds_sum{phase="mutate"} 11.0021');
   });
 
   test("drop a removed template's series and keep the others'", async () => {
