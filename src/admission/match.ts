@@ -31,14 +31,17 @@ function lists(allowed: readonly string[], value: string): boolean {
   return allowed.includes(value) || allowed.includes("*");
 }
 
+function entryCovers(entry: string, resource: string, subResource: string): boolean {
+  if (entry === "*" || entry === resource) return subResource === "";
+  const slash = entry.indexOf("/");
+  return slash >= 0 && lists([entry.slice(0, slash)], resource) && lists([entry.slice(slash + 1)], subResource);
+}
+
 export function ruleCovers(rule: ResourceRule, { resource, subResource = "", operation }: Target): boolean {
   if (!lists(rule.operations, operation) || !lists(rule.apiGroups, resource.group)) return false;
   if (!lists(rule.apiVersions, resource.version)) return false;
-  return rule.resources.some((entry) => {
-    const slash = entry.indexOf("/");
-    if (slash < 0) return subResource === "" && (entry === "*" || entry === resource.resource);
-    return lists([entry.slice(0, slash)], resource.resource) && lists([entry.slice(slash + 1)], subResource);
-  });
+  for (const entry of rule.resources) if (entryCovers(entry, resource.resource, subResource)) return true;
+  return false;
 }
 
 /** The API server keeps admission's own configuration from all admission, and questions about users from its policies. */
@@ -60,9 +63,14 @@ export function namespaceOf(request: AdmissionRequest): string | undefined {
 }
 
 export function ruleMatches(rule: ResourceRule, request: AdmissionRequest): boolean {
-  const { scope = "*", resourceNames = [] } = rule;
+  const { scope = "*", resourceNames } = rule;
   if (scope !== "*" && (scope === "Namespaced") !== (namespaceOf(request) !== undefined)) return false;
-  return ruleCovers(rule, request) && (resourceNames.length === 0 || resourceNames.includes(request.name ?? ""));
+  return ruleCovers(rule, request) && (!resourceNames?.length || resourceNames.includes(request.name ?? ""));
+}
+
+function anyMatches(rules: readonly ResourceRule[], request: AdmissionRequest): boolean {
+  for (const rule of rules) if (ruleMatches(rule, request)) return true;
+  return false;
 }
 
 /** `undefined` for a cluster-wide object, which every namespace selector matches. */
@@ -85,8 +93,8 @@ export function mismatch(
   lookup: Lookup,
 ): string | undefined {
   const { rules, exclusions, namespaceTest, objectTest } = matcher;
-  if (rules.length > 0 && !rules.some((rule) => ruleMatches(rule, request))) return "resourceRules";
-  if (exclusions.some((rule) => ruleMatches(rule, request))) return "excludeResourceRules";
+  if (rules.length > 0 && !anyMatches(rules, request)) return "resourceRules";
+  if (anyMatches(exclusions, request)) return "excludeResourceRules";
   if (objectTest && !selects(objectTest, object, request) && !selects(objectTest, request.oldObject, request)) {
     return "objectSelector";
   }

@@ -6,6 +6,7 @@ import { PatchError } from "./error.js";
 
 /** Everything that an overlay's list says about one key. */
 interface ItemEdit {
+  readonly key: string;
   /** Where it first speaks of that key. */
   readonly index: number;
   /** Empty if its last word is `$unset`. */
@@ -49,7 +50,7 @@ export function editsByKey(
     if ($unset === false) deleteKey((item = copyObject(item)), "$unset");
     const key = itemKey(item as JsonObject, keys, schema);
     const edit = edits.get(key);
-    if (edit === undefined || $unset === true) edits.set(key, { index, overlays: $unset === true ? [] : [item] });
+    if (edit === undefined || $unset === true) edits.set(key, { key, index, overlays: $unset === true ? [] : [item] });
     else edit.overlays.push(item);
   }
   return edits;

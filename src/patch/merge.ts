@@ -127,15 +127,19 @@ function withNewItems(walk: Walk, list: Json[], added: Json[]): Json[] {
   return walk.prepend ? added.concat(list) : list.concat(added);
 }
 
+function keysOfItems(list: Json[], keys: readonly string[], schema: Schema | undefined): string[] {
+  return list.map((item) => (isObject(item) ? itemKey(item, keys, schema) : ""));
+}
+
 function mergeByKey(walk: Walk, target: Json[], overlay: Overlay[], keys: readonly string[], schema?: Schema): Json[] {
   const edits = editsByKey(overlay, keys, schema, walk.path);
-  const targetKeys = target.map((item) => (isObject(item) ? itemKey(item, keys, schema) : ""));
+  const targetKeys = keysOfItems(target, keys, schema);
   // Where a key repeats, as env names may, the last item is the one in force.
   const positions = edits.size > FEW ? new Map(targetKeys.map((key, position) => [key, position])) : undefined;
   const added: Json[] = [];
   let merged = target;
   let deletes = false;
-  for (const [key, { index, overlays }] of edits) {
+  for (const { key, index, overlays } of edits.values()) {
     const position = positions ? (positions.get(key) ?? -1) : targetKeys.lastIndexOf(key);
     if (overlays.length === 0) {
       deletes ||= position >= 0;

@@ -105,7 +105,8 @@ describe("the standard forms", () => {
     const source = "'😀' + nope";
     const json = astToJson(environment.parse(source));
     expect(Object.values(json.sourceInfo.positions)).toEqual([0, 6, 4]);
-    expect(() => environment.compile(astFromJson(json, source))).toThrow(`${source}\n        ^`);
+    // The emoji takes two columns of a terminal.
+    expect(() => environment.compile(astFromJson(json, source))).toThrow(`${source}\n         ^`);
   });
 
   const nested = (depth) =>

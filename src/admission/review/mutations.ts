@@ -16,8 +16,8 @@ const MAX_PATHS_NAMED = 10;
 function checkIdentity(before: Json, after: Json): void {
   if (!isObject(before)) return;
   if (!isObject(after)) throw new Failure("a mutation must leave an object");
-  const field = ["apiVersion", "kind"].find((name) => after[name] !== before[name]);
-  if (field !== undefined) throw new Failure(`a mutation must not change ${field}`);
+  if (after.apiVersion !== before.apiVersion) throw new Failure("a mutation must not change apiVersion");
+  if (after.kind !== before.kind) throw new Failure("a mutation must not change kind");
   const { namespace } = metadataOf(after);
   if (namespace !== undefined && namespace !== metadataOf(before).namespace) {
     throw new Failure("a mutation must not change metadata.namespace");
