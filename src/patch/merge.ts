@@ -1,4 +1,4 @@
-import { copyObject, deleteKey, getKey, isObject, jsonEquals, keysOf, setKey } from "../json/value.js";
+import { copyMap, copyObject, deleteKey, getKey, isObject, jsonEquals, keysOf, setKey } from "../json/value.js";
 import type { Json, JsonObject } from "../json/value.js";
 import { fieldSchema, fingerprint, holdsNull, isEmpty, itemKey, storedValue, typeProblem } from "../schema/index.js";
 import type { Schema } from "../schema/index.js";
@@ -97,7 +97,7 @@ function updateObject(walk: Walk, target: JsonObject, overlay: OverlayObject, sc
     // The API server would drop it again, and every later pass would patch it in anew.
     const dropped = field?.omitEmpty && (before ?? null) === null && isEmpty(after);
     if (dropped && !displaces(alternatives, target, overlay, key)) continue;
-    if (merged === target) merged = copyObject(target);
+    if (merged === target) merged = schema?.properties ? copyObject(target) : copyMap(target);
     if (after === undefined) deleteKey(merged, key);
     else setKey(merged, key, after);
   }

@@ -260,3 +260,11 @@ test("keeps key order, and treats __proto__ as a key", () => {
   );
   expect(printJson(merged)).toBe('{"b":1,"10":1,"2":1,"__proto__":{"x":1},"toString":1}');
 });
+
+test.each(['"__proto__":"p"', '"z":"1","10":"2"'])("keeps the order of very many keys with %s among them", (odd) => {
+  const keys = Array.from({ length: 200 }, (_, n) => `"k${n}":"v"`).join();
+  const target = deepFreeze(parseJson(`{"metadata":{"labels":{${keys},${odd}}}}`));
+  const merged = merge(target, { metadata: { labels: { k0: UNSET, added: "a" } } }, POD);
+  expect(printJson(merged)).toBe(`{"metadata":{"labels":{${keys.replace('"k0":"v",', "")},${odd},"added":"a"}}}`);
+  expect(Object.getPrototypeOf(merged.metadata.labels)).toBe(Object.prototype);
+});
