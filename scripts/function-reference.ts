@@ -46,7 +46,10 @@ export function functionReference(): string {
   const introduction =
     "# Functions\n\nEvery function and macro, by library. Each example is true. " +
     "`npx tsx scripts/function-reference.ts` writes this page from the declarations.\n";
-  return [introduction, ...[...defaultLibraries, templateLibrary, mutationLibrary, authorizerLibrary].map(section)].join("\n");
+  return [
+    introduction,
+    ...[...defaultLibraries, templateLibrary, mutationLibrary, authorizerLibrary].map(section),
+  ].join("\n");
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) writeFileSync(PAGE, functionReference());
