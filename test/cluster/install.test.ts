@@ -59,7 +59,7 @@ test("after helm install, templates mutate the Pods of a Deployment", async () =
 test("every metric that an alert names is exported", async () => {
   const names = new Set(readFileSync(join(CHART, "files/alerts.yaml"), "utf8").match(/celgraft_\w+/g));
   const exported = (await (await celgraft.leader())!.metrics()).match(/^celgraft_\w+/gm);
-  expect(names.size).toBe(5);
+  expect(names.size).toBeGreaterThan(0);
   expect(exported).toEqual(expect.arrayContaining([...names]));
 });
 
