@@ -8,7 +8,7 @@ import jsonPatch from "fast-json-patch";
 import { openLoad } from "./load.js";
 import { reviews } from "./workload/pods.js";
 
-export const CONNECTIONS = 32;
+const CONNECTIONS = 32;
 export const PATH = "/mutate?timeout=10s";
 export const TEMPLATES = join(import.meta.dirname, "workload/templates.yaml");
 export const bodies = reviews.map((review) => JSON.stringify(review));
