@@ -19,6 +19,7 @@ export function watchTemplates(paths: readonly string[], load: () => CompiledSet
     labelNames: ["result"],
     registers: [],
   });
+  for (const result of ["loaded", "failed"]) reloads.inc({ result }, 0);
   const stale = new Gauge({
     name: "celgraft_templates_stale",
     help: "1 while the files have errors and an earlier set is in use.",

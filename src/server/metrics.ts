@@ -5,7 +5,8 @@ import { Tallies } from "./tallies.js";
 
 export type Phase = "mutate" | "validate" | "resources";
 export type Outcome = "allowed" | "patched" | "denied" | "invalid" | "error";
-export type ShedReason = "overload" | "unread" | "gone" | "connections";
+const SHED_REASONS = ["overload", "unread", "gone", "connections"] as const;
+export type ShedReason = (typeof SHED_REASONS)[number];
 
 const REVIEW_BUCKETS = [0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.5, 2.5, 10, Infinity];
 /** Few, because each template has its own. */
@@ -32,6 +33,8 @@ export class Metrics {
       labelNames: ["reason"],
       registers,
     });
+    // rate() misses the first step of a series that does not start at zero.
+    for (const reason of SHED_REASONS) this.shed.inc({ reason }, 0);
     this.templates = new Gauge({ name: "celgraft_templates", help: "Templates in use.", registers });
     runs.reportCounts(registry, "celgraft_template_runs_total", "Runs of a template, by result.");
     runs.reportTimes(registry, "celgraft_template_duration_seconds", "Time that a template ran.");

@@ -23,8 +23,12 @@ const remove = (...items) => cluster.kubectl(["delete", "--ignore-not-found", "-
 const get = async (path) => (await cluster.request("GET", path)).body;
 const edit = (path, body) => cluster.request("PATCH", path, body, "application/merge-patch+json");
 const metric = async (series) => (await celgraft.replicas()[0]!.metric(series)) ?? 0;
-const writes = async () =>
-  (await celgraft.replicas()[0]!.metrics()).match(/^celgraft_generation_writes_total.*/gm) ?? [];
+const writes = () =>
+  Promise.all(
+    ["created", "updated", "deleted"].map((action) =>
+      celgraft.replicas()[0]!.metric(`celgraft_generation_writes_total{action="${action}"}`),
+    ),
+  );
 const generated = async (name) =>
   (await get(`/apis/celgraft.io/v1alpha1/clustertemplates/${name}`)).status?.conditions.find(
     ({ type }) => type === "Generated",
@@ -362,14 +366,15 @@ test("the web-app example yields three resources, and then nothing is written, a
     .toMatchObject([{ spec: { containers: [{ image: "registry.example/cart:1.4" }] } }]);
   await expect.poll(() => generated("web-app")).toMatchObject({ reason: "InSync" });
   await quiet();
-  expect(await writes()).not.toContainEqual(expect.stringContaining("updated"));
+  const [, updated] = await writes();
+  expect(updated).toBe(0);
   const version = async () =>
     (await get("/apis/celgraft.io/v1alpha1/clustertemplates/web-app")).metadata.resourceVersion;
   const before = await version();
   await whileDown(async () => undefined);
   await expect.poll(() => metric('celgraft_generation_runs_total{result="synced"}')).toBeGreaterThan(0);
   await quiet();
-  expect([await writes(), await version()]).toEqual([[], before]);
+  expect([await writes(), await version()]).toEqual([[0, 0, 0], before]);
   await cluster.kubectl(["delete", ...app]);
   await expect.poll(made, { interval: 500 }).toBe("");
 });

@@ -190,6 +190,12 @@ describe("metrics", () => {
     expect(metrics).toMatch(/^nodejs_eventloop_lag_p99_seconds [\d.e-]+$/m);
   });
 
+  test("count each reason to shed from zero, so that an alert sees the first", async () => {
+    expect((await new Metrics().registry.metrics()).match(/^celgraft_shed_total.*/gm)).toEqual(
+      ["overload", "unread", "gone", "connections"].map((reason) => `celgraft_shed_total{reason="${reason}"} 0`),
+    );
+  });
+
   test("put a time into the first bucket that holds it", async () => {
     const metrics = new Metrics();
     for (const seconds of [0.001, 0.0011, 11]) metrics.observeReview("mutate", "allowed", seconds);

@@ -23,6 +23,8 @@ export class GenerationMetrics {
   };
 
   register(registry: Registry, depth: () => number): void {
+    for (const result of ["synced", "audited", "failed"]) this.runs.inc({ result }, 0);
+    for (const action of ["created", "updated", "deleted"]) this.writes.inc({ action }, 0);
     registry.registerMetric(this.runs);
     registry.registerMetric(this.writes);
     gauge(registry, "celgraft_generation_queue_depth", "Objects whose generation waits, runs or backs off.", depth);
