@@ -28,7 +28,7 @@ interface Transfer {
 export class Intake {
   held = 0;
   /** The oldest first. */
-  readonly transfers = new Set<Transfer>();
+  transfers = new Set<Transfer>();
   readonly usual = new Turns(MAX_UNFINISHED_BYTES);
   readonly large = new Turns(MAX_UNFINISHED_BYTES);
 
@@ -44,13 +44,21 @@ export class Intake {
     }
   }
 
+  /** Whether the transfer was under way. */
+  end(transfer: Transfer): boolean {
+    if (!this.transfers.delete(transfer)) return false;
+    // V8 makes each new table of a long-lived set in the old heap, which under load took 7 MiB more.
+    if (this.transfers.size === 0) this.transfers = new Set();
+    return true;
+  }
+
   /** Counts an answer that has been sent until its client has read it. */
   holdAnswer(response: ServerResponse, bytes: number): void {
     const { socket } = response.req;
     if (bytes <= USUAL_ANSWER_BYTES || socket.destroyed) return;
     const release = (): void => {
       socket.off("close", release);
-      if (this.transfers.delete(transfer)) this.held -= bytes;
+      if (this.end(transfer)) this.held -= bytes;
     };
     const transfer = {
       abandon: (): void => {
@@ -91,7 +99,7 @@ export class Arrival<T> implements Transfer, Work {
       this.intake.transfers.add(this);
       this.request
         .on("data", (chunk: Buffer) => this.take(chunk))
-        .on("end", () => this.intake.transfers.delete(this) && this.turns.add(this))
+        .on("end", () => this.intake.end(this) && this.turns.add(this))
         .on("error", () => this.refuse(new HttpError(400, "the connection closed before the end of the body")));
     });
   }
@@ -139,7 +147,7 @@ export class Arrival<T> implements Transfer, Work {
   }
 
   private refuse(error: HttpError): void {
-    if (!this.intake.transfers.delete(this)) return;
+    if (!this.intake.end(this)) return;
     this.drop();
     this.reject(error);
   }
