@@ -1,5 +1,6 @@
-import { Counter, Gauge, type Registry } from "prom-client";
+import { Gauge, type Registry } from "prom-client";
 import type { CompiledSet } from "../admission/index.js";
+import { LabelCounter } from "../cluster/counter.js";
 import { watchPaths } from "../files/index.js";
 import { DiagnosticError, formatDiagnostic } from "../json/index.js";
 import type { Logger } from "./log.js";
@@ -13,13 +14,10 @@ export interface FileSource extends TemplateSource {
 
 /** Calls `load` now, and whenever the paths change. Its first error is thrown; a later one keeps the last good set. */
 export function watchTemplates(paths: readonly string[], load: () => CompiledSet, log: Logger): FileSource {
-  const reloads = new Counter({
-    name: "celgraft_reloads_total",
-    help: "Reloads of the template files, by result.",
-    labelNames: ["result"],
-    registers: [],
-  });
-  for (const result of ["loaded", "failed"]) reloads.inc({ result }, 0);
+  const reloads = new LabelCounter("celgraft_reloads_total", "Reloads of the template files, by result.", "result", [
+    "loaded",
+    "failed",
+  ]);
   const stale = new Gauge({
     name: "celgraft_templates_stale",
     help: "1 while the files have errors and an earlier set is in use.",
@@ -38,12 +36,12 @@ export function watchTemplates(paths: readonly string[], load: () => CompiledSet
   const watcher = watchPaths(paths, () => {
     try {
       use(withoutNewFaults(load(), current!));
-      reloads.inc({ result: "loaded" });
+      reloads.count("loaded");
       stale.set(0);
     } catch (error) {
       const errors = error instanceof DiagnosticError ? error.diagnostics.map(formatDiagnostic) : [String(error)];
       log.error({ errors }, "reload failed; the last good templates stay in use");
-      reloads.inc({ result: "failed" });
+      reloads.count("failed");
       stale.set(1);
     }
   });
@@ -55,7 +53,10 @@ export function watchTemplates(paths: readonly string[], load: () => CompiledSet
   }
   return {
     current: () => current,
-    register: (registry) => [reloads, stale].forEach((metric) => registry.registerMetric(metric)),
+    register(registry): void {
+      reloads.register(registry);
+      registry.registerMetric(stale);
+    },
     close: () => watcher.close(),
   };
 }

@@ -1,5 +1,6 @@
-import { Counter, Gauge, Registry } from "prom-client";
+import { Gauge, Registry } from "prom-client";
 import type { CompiledSet } from "../admission/index.js";
+import { LabelCounter } from "../cluster/counter.js";
 import { collectProcessMetrics } from "./process-metrics.js";
 import { Tallies } from "./tallies.js";
 
@@ -18,24 +19,22 @@ export class Metrics {
   private readonly reviews = new Tallies("phase", "outcome", REVIEW_BUCKETS);
   private readonly runs = new Tallies("template", "result", TEMPLATE_BUCKETS);
   private readonly templates: Gauge;
-  private readonly shed: Counter;
+  private readonly shed: LabelCounter<ShedReason>;
   private tracked: CompiledSet | undefined;
 
   constructor() {
     const { registry, reviews, runs } = this;
-    const registers = [registry];
     collectProcessMetrics(registry);
     reviews.reportCounts(registry, "celgraft_reviews_total", "Admission reviews, by outcome.");
     reviews.reportTimes(registry, "celgraft_review_duration_seconds", "Time from a review's headers to its answer.");
-    this.shed = new Counter({
-      name: "celgraft_shed_total",
-      help: "Requests, answers and connections given up, by reason.",
-      labelNames: ["reason"],
-      registers,
-    });
-    // rate() misses the first step of a series that does not start at zero.
-    for (const reason of SHED_REASONS) this.shed.inc({ reason }, 0);
-    this.templates = new Gauge({ name: "celgraft_templates", help: "Templates in use.", registers });
+    this.shed = new LabelCounter(
+      "celgraft_shed_total",
+      "Requests, answers and connections given up, by reason.",
+      "reason",
+      SHED_REASONS,
+    );
+    this.shed.register(registry);
+    this.templates = new Gauge({ name: "celgraft_templates", help: "Templates in use.", registers: [registry] });
     runs.reportCounts(registry, "celgraft_template_runs_total", "Runs of a template, by result.");
     runs.reportTimes(registry, "celgraft_template_duration_seconds", "Time that a template ran.");
   }
@@ -53,7 +52,7 @@ export class Metrics {
   }
 
   observeShed(reason: ShedReason): void {
-    this.shed.inc({ reason });
+    this.shed.count(reason);
   }
 
   observeTemplate(id: string, result: string, seconds: number): void {

@@ -1,32 +1,31 @@
-import { Counter, type Registry } from "prom-client";
+import type { Registry } from "prom-client";
+import { LabelCounter } from "../counter.js";
 import { gauge } from "../metrics.js";
 import type { GeneratorOptions } from "./generator.js";
 
 /** They outlast each term as leader. */
 export class GenerationMetrics {
-  private readonly runs = new Counter({
-    name: "celgraft_generation_runs_total",
-    help: "Times that what one template generates from one object was looked at, by result.",
-    labelNames: ["result"],
-    registers: [],
-  });
-  private readonly writes = new Counter({
-    name: "celgraft_generation_writes_total",
-    help: "Writes of generated resources, by action.",
-    labelNames: ["action"],
-    registers: [],
-  });
+  private readonly runs = new LabelCounter(
+    "celgraft_generation_runs_total",
+    "Times that what one template generates from one object was looked at, by result.",
+    "result",
+    ["synced", "audited", "failed"],
+  );
+  private readonly writes = new LabelCounter(
+    "celgraft_generation_writes_total",
+    "Writes of generated resources, by action.",
+    "action",
+    ["created", "updated", "deleted"],
+  );
 
   readonly observers: Pick<GeneratorOptions, "onResult" | "onWrite"> = {
-    onResult: (result): void => this.runs.inc({ result }),
-    onWrite: (action): void => this.writes.inc({ action }),
+    onResult: (result): void => this.runs.count(result),
+    onWrite: (action): void => this.writes.count(action),
   };
 
   register(registry: Registry, depth: () => number): void {
-    for (const result of ["synced", "audited", "failed"]) this.runs.inc({ result }, 0);
-    for (const action of ["created", "updated", "deleted"]) this.writes.inc({ action }, 0);
-    registry.registerMetric(this.runs);
-    registry.registerMetric(this.writes);
+    this.runs.register(registry);
+    this.writes.register(registry);
     gauge(registry, "celgraft_generation_queue_depth", "Objects whose generation waits, runs or backs off.", depth);
   }
 }
