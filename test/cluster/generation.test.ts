@@ -23,12 +23,11 @@ const remove = (...items) => cluster.kubectl(["delete", "--ignore-not-found", "-
 const get = async (path) => (await cluster.request("GET", path)).body;
 const edit = (path, body) => cluster.request("PATCH", path, body, "application/merge-patch+json");
 const metric = async (series) => (await celgraft.replicas()[0]!.metric(series)) ?? 0;
-const writes = () =>
-  Promise.all(
-    ["created", "updated", "deleted"].map((action) =>
-      celgraft.replicas()[0]!.metric(`celgraft_generation_writes_total{action="${action}"}`),
-    ),
-  );
+async function writes() {
+  const metrics = await celgraft.replicas()[0]!.metrics();
+  const series = metrics.matchAll(/^celgraft_generation_writes_total\{action="(.*)"\} (.*)/gm);
+  return Object.fromEntries([...series].map(([, action, count]) => [action, Number(count)]));
+}
 const generated = async (name) =>
   (await get(`/apis/celgraft.io/v1alpha1/clustertemplates/${name}`)).status?.conditions.find(
     ({ type }) => type === "Generated",
@@ -366,15 +365,14 @@ test("the web-app example yields three resources, and then nothing is written, a
     .toMatchObject([{ spec: { containers: [{ image: "registry.example/cart:1.4" }] } }]);
   await expect.poll(() => generated("web-app")).toMatchObject({ reason: "InSync" });
   await quiet();
-  const [, updated] = await writes();
-  expect(updated).toBe(0);
+  expect((await writes()).updated).toBe(0);
   const version = async () =>
     (await get("/apis/celgraft.io/v1alpha1/clustertemplates/web-app")).metadata.resourceVersion;
   const before = await version();
   await whileDown(async () => undefined);
   await expect.poll(() => metric('celgraft_generation_runs_total{result="synced"}')).toBeGreaterThan(0);
   await quiet();
-  expect([await writes(), await version()]).toEqual([[0, 0, 0], before]);
+  expect([await writes(), await version()]).toEqual([{ created: 0, updated: 0, deleted: 0 }, before]);
   await cluster.kubectl(["delete", ...app]);
   await expect.poll(made, { interval: 500 }).toBe("");
 });
